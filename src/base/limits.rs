@@ -1,0 +1,22 @@
+//! Every limit on input. Past one, the answer is an error with the code `limit`.
+
+/// Bytes in one query.
+pub const QUERY_BYTES: usize = 16 << 20;
+
+/// Levels of nesting in a query: predicates, parentheses, calls, constructors.
+pub const QUERY_NESTING: usize = 2_000;
+
+/// Bytes in a file that is read whole. Documents for `graph` and `--data` are streamed instead.
+pub const FILE_BYTES: usize = 256 << 20;
+
+/// Levels of nesting of elements in a document that is read whole.
+pub const DOCUMENT_NESTING: usize = 2_000;
+
+/// Bytes that the entities of one file may expand to.
+pub const ENTITY_BYTES: usize = 64 << 20;
+
+/// Levels of entities within entities, and of files that include files.
+pub const INCLUDE_DEPTH: usize = 64;
+
+/// Facts that one run of interpreted rules may derive.
+pub const DERIVED_FACTS: usize = 5_000_000;

@@ -1,0 +1,1 @@
+//! Datalog: compiled programs, the interpreter and proofs.

@@ -1,0 +1,1 @@
+//! Finds defects in XSLT, Schematron and XQuery files.

@@ -1,0 +1,1 @@
+//! Nested XQuery: normal form, collapse and check, printing.

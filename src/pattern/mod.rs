@@ -1,0 +1,1 @@
+//! XPath as tree patterns: lowering, deciding, minimizing and evaluating.
