@@ -18,3 +18,4 @@ pub use base::limits;
 pub use base::name::Namespaces;
 pub use base::options::{Kind, Language, Options, XPathVersion};
 pub use knowledge::Knowledge;
+pub use xml::Document;

@@ -12,6 +12,9 @@ pub const FILE_BYTES: usize = 256 << 20;
 /// Levels of nesting of elements in a document that is read whole.
 pub const DOCUMENT_NESTING: usize = 2_000;
 
+/// Nodes, attributes aside, in a document that is read whole.
+pub const DOCUMENT_NODES: usize = 5_000_000;
+
 /// Bytes that the entities of one file may expand to.
 pub const ENTITY_BYTES: usize = 64 << 20;
 
