@@ -36,6 +36,13 @@ impl Budget {
         }
     }
 
+    /// The time that is left; `Duration::MAX` if there is no end.
+    pub fn remaining(self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |deadline| {
+            deadline.saturating_duration_since(Instant::now())
+        })
+    }
+
     /// Reads the clock, which costs some tens of nanoseconds.
     pub fn check(self) -> Result<(), OutOfTime> {
         match self.deadline {

@@ -5,6 +5,7 @@ pub(crate) mod grammar;
 pub(crate) mod graph;
 pub(crate) mod setting;
 
+use crate::engine::UserRules;
 use constraint::Stated;
 use grammar::Grammar;
 use graph::Graph;
@@ -17,4 +18,5 @@ pub struct Knowledge {
     /// What the schemas, the graph and the choice of root allow together.
     pub(crate) grammar: Option<Grammar>,
     pub(crate) graph: Option<Graph>,
+    pub(crate) rules: UserRules,
 }

@@ -1,0 +1,16 @@
+//! The types of columns. Every value is a `u32`; its type says what it stands for.
+
+/// A step of a query, or a node that the chase added to it.
+pub(crate) type Step = u32;
+
+/// The name of an element or an attribute. Rules write it as a string: `"a"`, `"@b"`.
+pub(crate) type Name = u32;
+
+/// A line of a user's file, or the place in it that states a fact.
+pub(crate) type Line = u32;
+
+/// A whole number, which stands for itself.
+pub(crate) type Number = u32;
+
+/// A string. Rules write it in quotes.
+pub(crate) type Text = u32;
