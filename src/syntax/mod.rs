@@ -1,1 +1,3 @@
 //! Text to trees with spans, and back.
+
+pub(crate) mod xpath;
