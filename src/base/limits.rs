@@ -23,3 +23,9 @@ pub const INCLUDE_DEPTH: usize = 64;
 
 /// Facts that one run of interpreted rules may derive.
 pub const DERIVED_FACTS: usize = 5_000_000;
+
+/// Items in one sequence that `eval` computes.
+pub const SEQUENCE_ITEMS: usize = 5_000_000;
+
+/// Bytes in the strings of one value that `eval` computes.
+pub const VALUE_BYTES: usize = 128 << 20;

@@ -1,1 +1,3 @@
 //! XPath as tree patterns: lowering, deciding, minimizing and evaluating.
+
+pub(crate) mod eval;

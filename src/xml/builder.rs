@@ -38,6 +38,7 @@ impl Default for Builder {
                 names: vec![WrittenName::default()],
                 text: String::new(),
                 values: String::new(),
+                had_doctype: false,
             },
             open: NodeId::ROOT,
             recent_names: FxHashMap::default(),

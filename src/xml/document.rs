@@ -42,6 +42,8 @@ pub struct Document {
     pub(super) text: String,
     /// The values of attributes, comments and processing instructions.
     pub(super) values: String,
+    /// There was a DOCTYPE, whose attribute types and defaults are not applied.
+    pub(crate) had_doctype: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -147,7 +147,10 @@ fn convert(top: roxmltree::Node) -> Result<Document> {
             }
         }
     }
-    Ok(builder.finish())
+    Ok(Document {
+        had_doctype: !doctype.is_empty(),
+        ..builder.finish()
+    })
 }
 
 fn open_element(element: roxmltree::Node, source: &str, builder: &mut Builder) {
