@@ -17,5 +17,5 @@ pub use base::error::{Error, ErrorCode, Excerpt, Result};
 pub use base::limits;
 pub use base::name::Namespaces;
 pub use base::options::{Kind, Language, Options, XPathVersion};
-pub use knowledge::Knowledge;
+pub use knowledge::{Knowledge, KnowledgeBuilder};
 pub use xml::Document;

@@ -27,8 +27,10 @@ programs! {
     /// Closes the constraints.
     CLOSURE {
         sets constraints, closure;
-        reads required_child, subtype;
-        derives required_descendant;
+        reads name, stated_child, stated_descendant, stated_subtype, stated_co_occurrence,
+            stated_sibling, stated_parent, stated_ancestor, list_start, list_next, list_end;
+        derives required_child, required_descendant, subtype, required_partner, required_parent,
+            required_ancestor, empty;
     }
 
     // Schemas and dimension graphs.

@@ -1,11 +1,17 @@
 //! What is known of the documents: closed once, and shared by every question.
 
+mod builder;
+pub(crate) mod closure;
 pub(crate) mod constraint;
 pub(crate) mod grammar;
 pub(crate) mod graph;
 pub(crate) mod setting;
+mod sources;
 
+use crate::base::name::Namespaces;
 use crate::engine::UserRules;
+pub use builder::KnowledgeBuilder;
+use closure::Closure;
 use constraint::Stated;
 use grammar::Grammar;
 use graph::Graph;
@@ -19,4 +25,48 @@ pub struct Knowledge {
     pub(crate) grammar: Option<Grammar>,
     pub(crate) graph: Option<Graph>,
     pub(crate) rules: UserRules,
+    /// The closure of `constraints` together with those that the grammar implies.
+    pub(crate) closure: Closure,
+    namespaces: Namespaces,
+    notes: Vec<String>,
+}
+
+impl Knowledge {
+    /// Starts with no knowledge at all.
+    pub fn builder() -> KnowledgeBuilder {
+        KnowledgeBuilder::default()
+    }
+
+    /// What every answer under this knowledge must say, such as that it rests on sample data.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The builder's prefixes, and those that DTDs and constraint files bind.
+    pub fn namespaces(&self) -> &Namespaces {
+        &self.namespaces
+    }
+
+    /// The stated and the derived constraints, each as a line of a constraint file.
+    pub fn constraints(&self) -> Vec<String> {
+        self.closure.lines()
+    }
+
+    /// The names that the constraints allow in no document.
+    pub fn empty_names(&self) -> Vec<String> {
+        self.closure.empty_names()
+    }
+
+    /// The [`constraints`](Self::constraints) as a file, with the bindings of their prefixes.
+    pub fn to_constraint_file(&self) -> String {
+        let bindings = self.closure.bindings().into_iter().map(|(prefix, uri)| {
+            let quote = if uri.contains('"') { '\'' } else { '"' };
+            let space = if prefix.is_empty() { "" } else { " " };
+            format!("namespace{space}{prefix} = {quote}{uri}{quote}")
+        });
+        let empty = self.empty_names().into_iter();
+        let comments = empty.map(|name| format!("# no document has {name}"));
+        let lines = bindings.chain(comments).chain(self.constraints());
+        lines.map(|line| line + "\n").collect()
+    }
 }

@@ -1,3 +1,4 @@
 //! Text to trees with spans, and back.
 
+pub(crate) mod constraints;
 pub(crate) mod xpath;

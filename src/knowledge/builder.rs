@@ -1,0 +1,159 @@
+//! Gathers what is known of the documents, reads it and closes it.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::Knowledge;
+use super::closure::Closure;
+use super::constraint::{self, Constraint, Stated};
+use super::sources::Sources;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::base::name::Namespaces;
+use crate::base::options::Options;
+use crate::base::text::Text;
+use crate::engine::UserRules;
+
+/// Gathers constraints, rules, schemas and graphs. Nothing is read before [`build`](Self::build).
+///
+/// ```
+/// let knowledge = espalier::Knowledge::builder()
+///     .constraints("shop.constraints", "order -> item\nitem -> price")
+///     .build()?;
+/// assert!(knowledge.constraints().contains(&"order => price".to_owned()));
+/// # Ok::<(), espalier::Error>(())
+/// ```
+#[derive(Debug, Default)]
+#[must_use]
+pub struct KnowledgeBuilder {
+    namespaces: Namespaces,
+    constraints: Vec<Input>,
+    rules: Vec<Input>,
+    timeout: Option<Duration>,
+    pub(super) sources: Sources,
+}
+
+#[derive(Debug)]
+enum Input {
+    Text { name: String, text: String },
+    File(PathBuf),
+}
+
+impl Input {
+    /// The name and the text.
+    fn read(self) -> Result<(String, String)> {
+        match self {
+            Self::Text { name, text } => Ok((name, text)),
+            Self::File(path) => Ok((path.display().to_string(), Text::read(&path)?.content)),
+        }
+    }
+}
+
+impl KnowledgeBuilder {
+    /// Sets the prefixes that names in constraints, rules and graphs may use.
+    pub fn namespaces(mut self, namespaces: Namespaces) -> Self {
+        self.namespaces = namespaces;
+        self
+    }
+
+    /// Adds the text of a constraint file. Errors and proofs call it `name`.
+    pub fn constraints(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
+        let (name, text) = (name.into(), text.into());
+        self.constraints.push(Input::Text { name, text });
+        self
+    }
+
+    /// Adds a constraint file.
+    pub fn constraints_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.constraints.push(Input::File(path.as_ref().into()));
+        self
+    }
+
+    /// Adds the text of a file of Datalog rules. Errors and proofs call it `name`.
+    pub fn rules(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
+        let (name, text) = (name.into(), text.into());
+        self.rules.push(Input::Text { name, text });
+        self
+    }
+
+    /// Adds a file of Datalog rules.
+    pub fn rules_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.rules.push(Input::File(path.as_ref().into()));
+        self
+    }
+
+    /// Sets the time for closing the constraints under the rules. The default is that of a question.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Reads every input and derives what follows from them.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, does not follow its syntax or is past a limit.
+    pub fn build(self) -> Result<Knowledge> {
+        let mut namespaces = self.namespaces;
+        let loaded = self.sources.load(&mut namespaces)?;
+        let mut exported = namespaces.clone();
+        let mut constraints = Vec::new();
+        for input in self.constraints {
+            let (name, text) = input.read()?;
+            let mut in_file = namespaces.clone();
+            constraints.extend(constraint::read(&name, &text, &mut in_file)?);
+            export_prefixes(&in_file, &mut exported);
+        }
+        let rules = UserRules::default();
+        let timeout = self.timeout.unwrap_or(Options::default().timeout);
+        let implied = about_exact_names(&loaded.implied, &constraints);
+        let stated = constraints.iter().chain(implied);
+        let closure = Closure::of(
+            stated,
+            exported.clone(),
+            &rules,
+            Budget::starting_now(timeout),
+        )?;
+        Ok(Knowledge {
+            constraints,
+            grammar: loaded.grammar,
+            graph: loaded.graph,
+            rules,
+            closure,
+            namespaces: exported,
+            notes: loaded.notes,
+        })
+    }
+}
+
+/// Lends a file's prefixes to the queries. Its default namespace stays its own.
+fn export_prefixes(in_file: &Namespaces, exported: &mut Namespaces) {
+    for (prefix, uri) in in_file.iter() {
+        if !prefix.is_empty() && exported.uri(prefix).is_none() {
+            exported.bind(prefix, uri);
+        }
+    }
+}
+
+/// The constraints of a schema that survive the stated subtypes.
+///
+/// A schema speaks of the elements with a name, and a constraint of all that pass its test.
+fn about_exact_names<'a>(implied: &'a [Stated], stated: &[Stated]) -> Vec<&'a Stated> {
+    let widened: HashSet<_> = (stated.iter())
+        .filter_map(|it| match &it.constraint {
+            Constraint::Subtype(narrow, wide) if narrow != wide => Some(wide),
+            _ => None,
+        })
+        .collect();
+    let survives = |stated: &&Stated| {
+        let mut premises = stated.constraint.names();
+        match stated.constraint {
+            Constraint::CoOccurrence(..) => {}
+            Constraint::Parent(..) | Constraint::Ancestor(..) => drop(premises.remove(0)),
+            _ => drop(premises.pop()),
+        }
+        !premises.iter().any(|name| widened.contains(name))
+    };
+    implied.iter().filter(survives).collect()
+}

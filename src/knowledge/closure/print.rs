@@ -1,0 +1,65 @@
+//! The closure as a constraint file, which reads back in.
+
+use std::collections::BTreeSet;
+
+use super::Closure;
+use crate::base::name::unbound_prefix;
+use crate::knowledge::constraint::Constraint;
+
+impl Closure {
+    /// Every closed constraint but `a <= a`, in order of form and then of names.
+    pub(crate) fn lines(&self) -> Vec<String> {
+        let namespaces = &self.vocabulary.namespaces;
+        let constraints = self.constraints();
+        constraints.iter().map(|it| it.spell(namespaces)).collect()
+    }
+
+    /// The names that no document can have, in order.
+    pub(crate) fn empty_names(&self) -> Vec<String> {
+        let empty = (0..self.len() as u32).filter(|&id| self.is_empty(id));
+        let names: BTreeSet<_> = empty.map(|id| self.name(id)).collect();
+        let namespaces = &self.vocabulary.namespaces;
+        names.iter().map(|name| name.spell(namespaces)).collect()
+    }
+
+    /// The bindings that [`lines`](Self::lines) relies on.
+    pub(crate) fn bindings(&self) -> Vec<(&str, &str)> {
+        let names = self.vocabulary.names.iter();
+        let used: BTreeSet<&str> = names.map(|it| it.name.namespace.as_str()).collect();
+        let is_needed = |&(prefix, uri): &(&str, &str)| {
+            !uri.is_empty()
+                && unbound_prefix(uri).is_none()
+                && (prefix.is_empty() || used.contains(uri))
+        };
+        self.vocabulary
+            .namespaces
+            .iter()
+            .filter(is_needed)
+            .collect()
+    }
+
+    fn constraints(&self) -> BTreeSet<Constraint> {
+        let name = |id: &u32| self.name(*id).clone();
+        let mut all = BTreeSet::new();
+        for id in 0..self.len() as u32 {
+            let own = || name(&id);
+            let others = |ids: &[u32]| ids.iter().map(name).collect::<Vec<_>>().into_iter();
+            all.extend(others(self.children(id)).map(|it| Constraint::Child(own(), it)));
+            all.extend(others(self.descendants(id)).map(|it| Constraint::Descendant(own(), it)));
+            all.extend(others(self.parents(id)).map(|it| Constraint::Parent(it, own())));
+            all.extend(others(self.ancestors(id)).map(|it| Constraint::Ancestor(it, own())));
+            let wider = others(self.supertypes(id)).filter(|it| it != self.name(id));
+            all.extend(wider.map(|it| Constraint::Subtype(own(), it)));
+            let is_mutual = |other: &&u32| self.partners(**other).binary_search(&id).is_ok();
+            let mutual = self.partners(id).iter().filter(is_mutual).map(name);
+            let later = mutual.filter(|it| it > self.name(id));
+            all.extend(later.map(|it| Constraint::CoOccurrence(own(), it)));
+        }
+        all.extend(self.siblings().iter().map(|sibling| Constraint::Sibling {
+            parent: name(&sibling.parent),
+            present: sibling.present.iter().map(name).collect(),
+            required: name(&sibling.required),
+        }));
+        all
+    }
+}
