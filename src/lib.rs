@@ -1,12 +1,16 @@
 //! Reasoning about queries over trees.
 
 mod base;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod engine;
 mod knowledge;
 mod lint;
 mod next;
 mod partial;
 mod pattern;
+mod reasoner;
 mod syntax;
 mod xml;
 
@@ -18,4 +22,6 @@ pub use base::limits;
 pub use base::name::Namespaces;
 pub use base::options::{Kind, Language, Options, XPathVersion};
 pub use knowledge::{Knowledge, KnowledgeBuilder};
+pub use pattern::eval::Value;
+pub use reasoner::Reasoner;
 pub use xml::Document;

@@ -103,6 +103,13 @@ impl Error {
         self
     }
 
+    /// Whether the excerpt is one of `text`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn points_into(&self, text: &str) -> bool {
+        let excerpt = self.0.span.map(|span| Excerpt::of(text, span));
+        excerpt.is_some() && excerpt == self.0.excerpt
+    }
+
     /// What kind of error this is.
     pub fn code(&self) -> ErrorCode {
         self.0.code

@@ -29,3 +29,9 @@ pub const SEQUENCE_ITEMS: usize = 5_000_000;
 
 /// Bytes in the strings of one value that `eval` computes.
 pub const VALUE_BYTES: usize = 128 << 20;
+
+/// Bytes in one line of a batch.
+pub const REQUEST_BYTES: usize = 64 << 20;
+
+/// Nodes and edges in a picture that is drawn as SVG. DOT has no limit.
+pub const PICTURE_PARTS: usize = 1_500;

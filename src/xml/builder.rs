@@ -1,6 +1,7 @@
 //! Building a document from start to end.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
@@ -38,6 +39,7 @@ impl Default for Builder {
                 names: vec![WrittenName::default()],
                 text: String::new(),
                 values: String::new(),
+                ranks: OnceLock::new(),
                 had_doctype: false,
             },
             open: NodeId::ROOT,

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::iter::successors;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::base::name::Name;
 
@@ -42,6 +43,8 @@ pub struct Document {
     pub(super) text: String,
     /// The values of attributes, comments and processing instructions.
     pub(super) values: String,
+    /// For each node, its position among the siblings of its kind.
+    pub(super) ranks: OnceLock<Vec<u32>>,
     /// There was a DOCTYPE, whose attribute types and defaults are not applied.
     pub(crate) had_doctype: bool,
 }

@@ -54,10 +54,21 @@ impl Document {
             (NodeKind::Comment, _) => "comment()",
             (NodeKind::ProcessingInstruction, _) => "processing-instruction()",
         };
-        let earlier = self
-            .preceding_siblings(node)
-            .filter(|&sibling| self.kind(sibling) == kind);
-        format!("{test}[{}]", earlier.count() + 1)
+        let ranks = self.ranks.get_or_init(|| self.rank_siblings());
+        format!("{test}[{}]", ranks[node.index()])
+    }
+
+    fn rank_siblings(&self) -> Vec<u32> {
+        let mut ranks = vec![0; self.nodes.len()];
+        for parent in self.nodes() {
+            let mut counts = [0; NodeKind::ProcessingInstruction as usize + 1];
+            for child in self.children(parent) {
+                let count = &mut counts[self.kind(child) as usize];
+                *count += 1;
+                ranks[child.index()] = *count;
+            }
+        }
+        ranks
     }
 }
 

@@ -14,12 +14,15 @@ mod node_test;
 mod number;
 mod path;
 mod regex;
+mod value;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use item::Item;
 use item::Sequence;
 use node_test::Subtypes;
+pub use value::Value;
+pub(crate) use value::evaluate;
 
 use crate::base::budget::{Budget, OutOfTime};
 use crate::base::limits::{SEQUENCE_ITEMS, VALUE_BYTES};
