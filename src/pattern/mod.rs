@@ -1,3 +1,4 @@
 //! XPath as tree patterns: lowering, deciding, minimizing and evaluating.
 
 pub(crate) mod eval;
+pub(crate) mod typing;
