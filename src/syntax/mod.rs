@@ -1,4 +1,5 @@
 //! Text to trees with spans, and back.
 
 pub(crate) mod constraints;
+pub(crate) mod splice;
 pub(crate) mod xpath;

@@ -4,4 +4,10 @@ pub(crate) mod ast;
 mod ast_names;
 mod ast_xquery;
 pub(crate) mod key;
+pub(crate) mod lexer;
+mod parse;
+#[cfg(test)]
+mod tests;
 pub(crate) mod visit;
+
+pub(crate) use parse::{parse_as, parse_enclosed, parse_pattern, parse_xpath, parse_xquery};
