@@ -21,6 +21,7 @@ pub use base::error::{Error, ErrorCode, Excerpt, Result};
 pub use base::limits;
 pub use base::name::Namespaces;
 pub use base::options::{Kind, Language, Options, XPathVersion};
+pub use knowledge::graph::{Graph, GraphReader};
 pub use knowledge::{Knowledge, KnowledgeBuilder};
 pub use pattern::eval::Value;
 pub use reasoner::Reasoner;

@@ -35,3 +35,15 @@ pub const REQUEST_BYTES: usize = 64 << 20;
 
 /// Nodes and edges in a picture that is drawn as SVG. DOT has no limit.
 pub const PICTURE_PARTS: usize = 1_500;
+
+/// Levels of nesting of elements in a document that is streamed.
+pub const STREAM_NESTING: usize = 1_000_000;
+
+/// Bytes in one tag of a document that is streamed. Text and comments may have any length.
+pub const TAG_BYTES: usize = 32 << 20;
+
+/// Edges in a dimension graph.
+pub const GRAPH_EDGES: usize = 200_000;
+
+/// Levels of nesting in a schema: groups within groups, and types derived from types.
+pub const SCHEMA_NESTING: usize = 200;

@@ -1,9 +1,14 @@
 //! Reading and writing documents.
 
 mod builder;
+pub(crate) mod catalog;
 mod doctype;
 mod document;
+pub(crate) mod dtd;
+pub(crate) mod lexical;
+pub(crate) mod outline;
 mod parse;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod write;
