@@ -6,6 +6,7 @@ use std::path::Path;
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
+use super::eval::Answers;
 use super::output::Format;
 use super::settings::Settings;
 use super::{Exit, output, picture, report};
@@ -22,6 +23,7 @@ pub(super) enum Operation {
     Overlaps,
     Satisfiable,
     Normalize,
+    Eval,
 }
 
 /// Serialized, this is a response of `batch`.
@@ -30,23 +32,30 @@ pub(super) enum Operation {
 pub(super) enum Response {
     Rewrite(Rewrite),
     Decision(Decision),
+    Answers(Answers),
 }
 
 impl Operation {
+    /// `other` is the second query, or the XML text for `eval`.
     pub fn perform(
         self,
         reasoner: &Reasoner,
         query: &str,
         other: Option<&str>,
     ) -> Result<Response> {
-        let other =
-            || other.ok_or_else(|| Error::request("this question needs a second query in `other`"));
+        let field = if self == Self::Eval {
+            "document"
+        } else {
+            "other"
+        };
+        let other = || other.ok_or_else(|| Error::request(format!("the request has no `{field}`")));
         match self {
             Self::Minimize => reasoner.minimize(query).map(Response::Rewrite),
             Self::Normalize => reasoner.normalize(query).map(Response::Rewrite),
             Self::Contains => reasoner.contains(query, other()?).map(Response::Decision),
             Self::Equivalent => reasoner.equivalent(query, other()?).map(Response::Decision),
             Self::Overlaps => reasoner.overlaps(query, other()?).map(Response::Decision),
+            Self::Eval => Answers::on(other()?, query, reasoner).map(Response::Answers),
             Self::Satisfiable => reasoner.satisfiable(query).map(Response::Decision),
         }
     }
@@ -57,12 +66,13 @@ impl Response {
         match self {
             Self::Rewrite(rewrite) => rewrite.explanation.as_ref(),
             Self::Decision(decision) => decision.explanation.as_ref(),
+            Self::Answers(_) => None,
         }
     }
 
     fn exit(&self) -> Exit {
         match self {
-            Self::Rewrite(_) => Exit::Yes,
+            Self::Rewrite(_) | Self::Answers(_) => Exit::Yes,
             Self::Decision(decision) => match decision.verdict {
                 Verdict::Yes => Exit::Yes,
                 Verdict::No => Exit::No,

@@ -8,7 +8,8 @@ use serde::Serialize;
 use super::Exit;
 use super::ask::{Queries, read};
 use super::output::{self, PlainFormat};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::limits::VALUE_BYTES;
 use crate::{Document, Language, Reasoner, Value};
 
 #[derive(Args)]
@@ -33,16 +34,54 @@ pub(super) struct Arguments {
     queries: Queries,
 }
 
+/// The response to `eval`.
 #[derive(Serialize)]
-struct Response<'a> {
-    answers: Vec<Answer<'a>>,
+pub(super) struct Answers {
+    answers: Vec<Answer>,
 }
 
 #[derive(Serialize)]
-struct Answer<'a> {
+struct Answer {
     #[serde(skip_serializing_if = "Option::is_none")]
     path: Option<String>,
-    value: &'a str,
+    value: String,
+}
+
+impl Answers {
+    pub fn on(xml: &str, query: &str, reasoner: &Reasoner) -> Result<Self> {
+        let document = parse(xml, reasoner).map_err(|error| error.in_file("document"))?;
+        Self::of(&reasoner.eval(query, &document)?)
+    }
+
+    fn of(values: &[Value]) -> Result<Self> {
+        let mut bytes = 0;
+        let answer = |value: &Value| {
+            let answer = Answer {
+                path: value.path(),
+                value: value.string_value().to_owned(),
+            };
+            bytes += answer.value.len() + answer.path.as_ref().map_or(0, String::len);
+            if bytes > VALUE_BYTES {
+                return Err(Error::limit(format!(
+                    "the answers are more than {} MiB of JSON",
+                    VALUE_BYTES >> 20
+                )));
+            }
+            Ok(answer)
+        };
+        values
+            .iter()
+            .map(answer)
+            .collect::<Result<_>>()
+            .map(|answers| Self { answers })
+    }
+}
+
+fn parse(xml: &str, reasoner: &Reasoner) -> Result<Document> {
+    match reasoner.options().language {
+        Language::Partial => Document::parse_sequence(xml),
+        _ => Document::parse(xml),
+    }
 }
 
 /// Bytes of output that are gathered for one write.
@@ -58,11 +97,7 @@ impl Arguments {
             queries,
         } = self;
         let done = queries.with(&[query], |reasoner, queries| {
-            let parse = match reasoner.options().language {
-                Language::Partial => Document::parse_sequence,
-                _ => Document::parse,
-            };
-            let parsed = parse(&read(&document)?)
+            let parsed = parse(&read(&document)?, reasoner)
                 .map_err(|error| error.in_file(document.display().to_string()))?;
             let values = reasoner.eval(&queries[0], &parsed)?;
             if values.is_empty() {
@@ -70,7 +105,7 @@ impl Arguments {
             }
             match format {
                 PlainFormat::Text => print_lines(&values, paths),
-                PlainFormat::Json => print_json(&values),
+                PlainFormat::Json => output::json(&Answers::of(&values)?),
             }
         });
         output::echo_error(done, format == PlainFormat::Json).map(|_| Exit::Yes)
@@ -90,16 +125,6 @@ fn print_lines(values: &[Value], as_paths: bool) -> Result<bool> {
         }
     }
     output::print(&text)
-}
-
-fn print_json(values: &[Value]) -> Result<bool> {
-    let answers = values.iter().map(|value| Answer {
-        path: value.path(),
-        value: value.string_value(),
-    });
-    output::json(&Response {
-        answers: answers.collect(),
-    })
 }
 
 /// The usual cause of an empty answer.

@@ -12,6 +12,7 @@ pub(super) fn print(response: &Response) -> Result<()> {
     match response {
         Response::Rewrite(rewrite) => print_rewrite(rewrite),
         Response::Decision(decision) => print_decision(decision),
+        Response::Answers(answers) => output::json(answers).map(drop),
     }
 }
 

@@ -8,6 +8,8 @@ use clap::{Args, ValueEnum};
 
 use super::sources::Sources;
 use crate::base::error::Result;
+use crate::base::name::XML_NAMESPACE;
+use crate::xml::lexical::is_ncname;
 use crate::{Kind, Language, Namespaces, Options, Reasoner, XPathVersion};
 
 /// How queries are read, and what is known of the documents.
@@ -118,15 +120,11 @@ pub(super) fn parse_binding(text: &str) -> Result<(String, String), String> {
 
 /// Refuses what no XML document could declare, and so no witness.
 pub(super) fn check_binding(prefix: &str, uri: &str) -> Result<(), String> {
-    let is_name_character =
-        |next: char| !next.is_ascii() || next.is_alphanumeric() || "_-.".contains(next);
-    let starts_badly =
-        prefix.starts_with(|first: char| first.is_ascii_digit() || "-.".contains(first));
-    if starts_badly || !prefix.chars().all(is_name_character) {
+    if !prefix.is_empty() && !is_ncname(prefix) {
         Err(format!("`{prefix}` is not a prefix"))
     } else if uri.is_empty() && !prefix.is_empty() {
         Err(format!("the URI of `{prefix}` is empty"))
-    } else if prefix == "xml" && uri != crate::base::name::XML_NAMESPACE {
+    } else if prefix == "xml" && uri != XML_NAMESPACE {
         Err("`xml` cannot be bound to another URI".to_owned())
     } else {
         Ok(())

@@ -19,7 +19,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::Exit;
-use super::ask::Response;
+use super::ask::{Operation, Response};
 use super::output::{self, Failure, PlainFormat};
 use super::settings::Settings;
 use super::sources::Sources;
@@ -173,7 +173,10 @@ impl Responder {
             .ok_or_else(|| Error::request("the request has no `query`"))?;
         let knowledge = self.cache.knowledge(&request.sources, &request.options)?;
         let reasoner = Reasoner::with_knowledge(request.options, knowledge);
-        let other = request.other.as_deref();
+        let other = match request.operation {
+            Operation::Eval => request.document.as_deref(),
+            _ => request.other.as_deref(),
+        };
         request
             .operation
             .perform(&reasoner, &query, other)

@@ -93,6 +93,7 @@ pub(super) struct Request<'a> {
     pub operation: Operation,
     pub query: Option<Cow<'a, str>>,
     pub other: Option<Cow<'a, str>>,
+    pub document: Option<Cow<'a, str>>,
     pub options: Options,
     pub sources: Cow<'a, Sources>,
 }
@@ -103,6 +104,7 @@ impl<'a> Request<'a> {
             operation: Operation::Minimize,
             query: None,
             other: None,
+            document: None,
             options: options.clone(),
             sources: Cow::Borrowed(sources),
         };
@@ -122,6 +124,7 @@ impl<'a> Request<'a> {
             "op" => self.operation = choice(json)?,
             "query" => self.query = Some(text(json)?),
             "other" => self.other = Some(text(json)?),
+            "document" => self.document = Some(text(json)?),
             "lang" => options.language = choice(json)?,
             "kind" => options.kind = choice(json)?,
             "xpath" => options.xpath = choice(json)?,

@@ -102,6 +102,14 @@ impl<'a> Evaluator<'a> {
         right: &Item<'a>,
     ) -> Outcome<Option<Ordering>> {
         match (left, right) {
+            // Saxon puts this one text above every number, against the specification.
+            (Item::Untyped(text), Item::Number(_)) | (Item::Number(_), Item::Untyped(text))
+                if !self.is_version_1() && !is_equality(relation) && text.trim_ascii() == "NaN" =>
+            {
+                Err(Failure::unsupported(
+                    "the order of a number and the text NaN, on which engines differ",
+                ))
+            }
             _ if !self.is_version_1() => general_order(left, right),
             (Item::Boolean(_), _) | (_, Item::Boolean(_)) => {
                 Err(engines_differ("a boolean in a sequence"))

@@ -11,6 +11,7 @@ use crate::base::name::Namespaces;
 use crate::base::options::Kind;
 use crate::knowledge::setting::Setting;
 use crate::syntax::xpath::ast::Expr;
+use crate::syntax::xpath::parse_as;
 use crate::xml::{Document, NodeId};
 
 /// One answer of a query on a document: a node or an atomic value.
@@ -64,16 +65,13 @@ pub(crate) fn evaluate<'a>(
     setting: Setting,
 ) -> Result<Vec<Value<'a>>> {
     let options = setting.options;
-    let query =
-        parse_as(query, options.kind, options.xpath).map_err(|error| error.in_text(query))?;
+    let query = parse_as(query, options.kind, options.xpath)?;
     let context = options
         .context
         .as_deref()
         .filter(|_| options.kind != Kind::Match);
     let context = context
-        .map(|text| {
-            parse_as(text, Kind::Select, options.xpath).map_err(|error| error.in_text(text))
-        })
+        .map(|text| parse_as(text, Kind::Select, options.xpath))
         .transpose()?;
     let mut evaluator = Evaluator::new(document, setting);
     let items = evaluator.answers_from(context.as_ref(), &query)?;
@@ -123,8 +121,4 @@ impl From<Failure> for Error {
             Failure::OutOfTime => Self::limit(OutOfTime::REASON),
         }
     }
-}
-
-fn parse_as(_: &str, _: Kind, _: crate::XPathVersion) -> Result<Expr> {
-    Err(Error::request("the parser is not wired in yet"))
 }
