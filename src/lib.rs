@@ -11,6 +11,7 @@ mod next;
 mod partial;
 mod pattern;
 mod reasoner;
+pub mod rules;
 mod syntax;
 mod xml;
 

@@ -47,3 +47,17 @@ pub const GRAPH_EDGES: usize = 200_000;
 
 /// Levels of nesting in a schema: groups within groups, and types derived from types.
 pub const SCHEMA_NESTING: usize = 200;
+/// Columns of a relation.
+pub const RELATION_COLUMNS: usize = 6;
+
+/// Atoms and comparisons in one rule.
+pub const RULE_LITERALS: usize = 64;
+
+/// Errors that are reported for a file of rules.
+pub const RULE_ERRORS: usize = 100;
+
+/// Levels of one program's proof that are shown. A deeper fact has the rule `omitted`.
+pub const PROOF_DEPTH: usize = 200;
+
+/// Times that a proof repeats a derivation. After that, a repeated fact has the rule `above`.
+pub const PROOF_REPEATS: usize = 200;

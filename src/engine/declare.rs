@@ -35,6 +35,7 @@ macro_rules! programs {
                 sets: &[$(stringify!($set)),+],
                 reads: &[$(stringify!($input)),+],
                 derives: &[$(stringify!($output)),+],
+                plan: std::sync::OnceLock::new(),
                 compiled: |facts, budget| {
                     ascent::ascent! {
                         #![generate_run_timeout]

@@ -4,12 +4,23 @@
 //! unless the run needs proofs or a user's rules.
 
 mod bits;
+mod builtin;
+pub(crate) mod catalog;
 pub(crate) mod column;
 mod declare;
 mod facts;
+pub(crate) mod file;
+mod interpreter;
+mod language;
 mod program;
 pub(crate) mod registry;
+pub(crate) mod table;
+#[cfg(test)]
+mod tests;
+mod user;
 
 pub(crate) use bits::Bits;
 pub(crate) use facts::Facts;
-pub(crate) use program::{Model, Program, Run, Stop, Terms, UserRules};
+pub use interpreter::Value;
+pub(crate) use program::{Model, Program, Run, Stop, Terms};
+pub(crate) use user::UserRules;

@@ -8,12 +8,12 @@ use super::Knowledge;
 use super::closure::Closure;
 use super::constraint::{self, Constraint, Stated};
 use super::sources::Sources;
-use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::name::Namespaces;
 use crate::base::options::Options;
 use crate::base::text::Text;
 use crate::engine::UserRules;
+use crate::engine::file::first;
 
 /// Gathers constraints, rules, schemas and graphs. Nothing is read before [`build`](Self::build).
 ///
@@ -105,16 +105,35 @@ impl KnowledgeBuilder {
             constraints.extend(constraint::read(&name, &text, &mut in_file)?);
             export_prefixes(&in_file, &mut exported);
         }
-        let rules = UserRules::default();
+        let files = self.rules.into_iter().map(Input::read);
+        let rules = UserRules::read(&files.collect::<Result<Vec<_>>>()?).map_err(first)?;
         let timeout = self.timeout.unwrap_or(Options::default().timeout);
-        let implied = about_exact_names(&loaded.implied, &constraints);
-        let stated = constraints.iter().chain(implied);
-        let closure = Closure::of(
-            stated,
-            exported.clone(),
-            &rules,
-            Budget::starting_now(timeout),
-        )?;
+        let close = |known: &[Stated]| {
+            let stated = constraints
+                .iter()
+                .chain(about_exact_names(&loaded.implied, known));
+            Closure::of(stated, exported.clone(), &rules, timeout)
+        };
+        let mut known = constraints.clone();
+        let mut closure = close(&known)?;
+        // A subtype that a rule derives may take away more of what the schemas imply.
+        loop {
+            let before = about_exact_names(&loaded.implied, &known).len();
+            known.extend(closure.from_rules.iter().map(|(stated, _)| stated.clone()));
+            if about_exact_names(&loaded.implied, &known).len() == before {
+                break;
+            }
+            closure = close(&known)?;
+        }
+        constraints.extend(closure.from_rules.iter().map(|(stated, _)| stated.clone()));
+        let mut notes = loaded.notes;
+        notes.extend(note_on_rules(&closure, &rules));
+        notes.extend(closure.cut_short.map(|stop| {
+            format!(
+                "the constraints are too many to close ({}), so a rewrite may miss some",
+                stop.reason()
+            )
+        }));
         Ok(Knowledge {
             constraints,
             grammar: loaded.grammar,
@@ -122,9 +141,30 @@ impl KnowledgeBuilder {
             rules,
             closure,
             namespaces: exported,
-            notes: loaded.notes,
+            notes,
         })
     }
+}
+
+/// How many rules a note names.
+const NAMED_RULES: usize = 5;
+
+fn note_on_rules(closure: &Closure, rules: &UserRules) -> Option<String> {
+    let mut ids = rules.deriving_for_questions();
+    ids.extend(closure.from_rules.iter().map(|(_, id)| id.as_str()));
+    let mut named: Vec<_> = ids.into_iter().collect();
+    // Rules with ids of their own come before those that go by their file and line.
+    named.sort_by_key(|id| id.contains(':'));
+    let more = match named.len() {
+        0 => return None,
+        ..=NAMED_RULES => String::new(),
+        count => format!(" and {} more", count - NAMED_RULES),
+    };
+    named.truncate(NAMED_RULES);
+    Some(format!(
+        "the answer rests on the user's rules ({}{more}), which are taken on trust",
+        named.join(", ")
+    ))
 }
 
 /// Lends a file's prefixes to the queries. Its default namespace stays its own.

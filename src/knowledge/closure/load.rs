@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::base::name::Namespaces;
 use crate::engine::{Facts, Terms};
 use crate::knowledge::constraint::{Constraint, NodeName, Stated};
+use crate::syntax::constraints::parse_name;
 
 /// The numbers of names and lines.
 #[derive(Debug, Default)]
@@ -78,7 +79,25 @@ fn load_sibling(line: u32, ids: &[u32], facts: &mut Facts) {
     }
 }
 
+/// The facts that say which name tests a node passes.
+pub(super) fn subtypes_only(facts: &Facts) -> Facts {
+    let mut kept = Facts::default();
+    kept.extend("name", facts.tuples::<1>("name").iter().copied());
+    kept.extend(
+        "stated_subtype",
+        facts.tuples::<3>("stated_subtype").iter().copied(),
+    );
+    kept
+}
+
 impl Terms for Vocabulary {
+    fn constant(&self, column: &str, text: &str) -> Option<u32> {
+        let written = parse_name(text).filter(|_| column == "Name")?;
+        self.ids
+            .get(&NodeName::resolve(written, &self.namespaces))
+            .copied()
+    }
+
     fn describe(&self, column: &str, value: u32) -> String {
         match column {
             "Line" => self.origins[value as usize].clone(),

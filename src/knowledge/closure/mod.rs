@@ -1,18 +1,27 @@
 //! The closed constraints, over names that are numbered from 0.
 
+mod from_rules;
 mod load;
 mod print;
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use super::constraint::{Constraint, NodeName, Stated};
 use crate::base::answer::Proof;
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::name::Namespaces;
+use crate::base::options::Options;
 use crate::engine::registry::CLOSURE;
-use crate::engine::{Facts, Model, Run, UserRules};
+use crate::engine::{Facts, Model, Run, Stop, UserRules};
 use load::Vocabulary;
+
+/// With more names than this, the closure is interpreted: compiled, a long chain takes cubic time.
+const COMPILED_NAMES: usize = 200;
+
+/// The closure serves every question, so it gets this long even if a question gets less.
+const LEAST_TIME: Duration = Duration::from_secs(1);
 
 /// What the rule set `closure` derives. Every list is sorted.
 #[derive(Debug, Default)]
@@ -22,7 +31,12 @@ pub(crate) struct Closure {
     siblings: Vec<Sibling>,
     /// What was loaded, for the run that records proofs.
     facts: Facts,
+    rules: UserRules,
     traced: OnceLock<Option<Model>>,
+    /// What the user's rules added, each with the id of its rule.
+    pub(super) from_rules: Vec<(Stated, String)>,
+    /// Why only the subtypes are closed, if that is so.
+    pub(super) cut_short: Option<Stop>,
 }
 
 /// What holds of every node that passes one name test.
@@ -46,29 +60,76 @@ pub(crate) struct Sibling {
 }
 
 impl Closure {
+    /// Closes `stated` under the built-in rules and the user's.
     pub(super) fn of<'a>(
         stated: impl IntoIterator<Item = &'a Stated>,
         namespaces: Namespaces,
         rules: &UserRules,
-        budget: Budget,
+        timeout: Duration,
     ) -> Result<Self> {
         let mut closure = Self {
             vocabulary: Vocabulary::new(namespaces),
+            rules: rules.clone(),
             ..Self::default()
         };
         for stated in stated {
             closure.vocabulary.load(stated, &mut closure.facts);
             closure.keep_sibling(&stated.constraint);
         }
+        for written in rules.names() {
+            let name = NodeName::resolve(written, &closure.vocabulary.namespaces);
+            closure.vocabulary.intern(&name);
+        }
         closure.vocabulary.load_names(&mut closure.facts);
-        let run = Run {
-            rules,
+        if rules.deriving(&CLOSURE).is_empty() {
+            closure.close(timeout)?;
+        } else {
+            closure.close_with_rules(timeout)?;
+        }
+        Ok(closure)
+    }
+
+    fn close(&mut self, timeout: Duration) -> Result<()> {
+        let no_rules = UserRules::default();
+        let run = || Run {
+            rules: &no_rules,
             proofs: false,
+            budget: Budget::starting_now(timeout.max(LEAST_TIME)),
+        };
+        let model = match self.len() {
+            ..=COMPILED_NAMES => CLOSURE.run(&self.facts, &self.vocabulary, run()),
+            _ => CLOSURE.interpret(&self.facts, &self.vocabulary, run()),
+        };
+        // The exact procedures read the stated constraints, and can do without the rest.
+        let model = model.or_else(|stop| {
+            self.cut_short = Some(stop);
+            self.facts = load::subtypes_only(&self.facts);
+            CLOSURE.interpret(&self.facts, &self.vocabulary, run())
+        });
+        self.fill(&model.map_err(Stop::error)?);
+        Ok(())
+    }
+
+    fn close_with_rules(&mut self, timeout: Duration) -> Result<()> {
+        let model = self.trace(Budget::starting_now(timeout.max(LEAST_TIME)))?;
+        let from_rules = from_rules::collect(&model, &self.vocabulary)?;
+        for (stated, _) in &from_rules {
+            self.keep_sibling(&stated.constraint);
+        }
+        self.from_rules = from_rules;
+        self.fill(&model);
+        self.traced = OnceLock::from(Some(model));
+        Ok(())
+    }
+
+    /// Runs the closure again, and records proofs.
+    pub(crate) fn trace(&self, budget: Budget) -> Result<Model> {
+        let run = Run {
+            rules: &self.rules,
+            proofs: true,
             budget,
         };
-        let model = CLOSURE.run(&closure.facts, &closure.vocabulary, run);
-        closure.fill(&model.map_err(|stop| Error::limit(stop.reason()))?);
-        Ok(closure)
+        (CLOSURE.run(&self.facts, &self.vocabulary, run)).map_err(Stop::error)
     }
 
     fn keep_sibling(&mut self, constraint: &Constraint) {
@@ -163,14 +224,11 @@ impl Closure {
 
     /// The derivation of a closed fact, down to lines of files. The first call records them all.
     pub fn proof(&self, relation: &str, tuple: &[u32]) -> Option<Proof> {
-        let traced = self.traced.get_or_init(|| {
-            let run = Run {
-                rules: &UserRules::default(),
-                proofs: true,
-                budget: Budget::UNLIMITED,
-            };
-            CLOSURE.run(&self.facts, &self.vocabulary, run).ok()
-        });
+        let trace = || {
+            self.trace(Budget::starting_now(Options::default().timeout))
+                .ok()
+        };
+        let traced = self.traced.get_or_init(trace);
         traced.as_ref()?.proof(relation, tuple, &self.vocabulary)
     }
 }
