@@ -47,7 +47,9 @@ impl Reasoner {
             knowledge.rules.require_relation(relation)?;
         }
         let (answer, mut tables) = record(Selection::new(relations, options.explain), || {
-            knowledge.closure.trace(Budget::starting_now(options.timeout))?;
+            knowledge
+                .closure
+                .trace(Budget::starting_now(options.timeout))?;
             ask(self)
         });
         let filled = tables.iter().filter(|table| !table.tuples.is_empty());

@@ -56,7 +56,9 @@ impl Arguments {
         print(&tables, self.format)?;
         for relation in relations {
             if !tables.iter().any(|table| table.relation.name == relation) {
-                output::note(&format!("this question ran no rule set that has `{relation}`"));
+                output::note(&format!(
+                    "this question ran no rule set that has `{relation}`"
+                ));
             }
         }
         response.iter().flat_map(remarks).for_each(output::note);
@@ -82,7 +84,8 @@ pub(super) fn print(tables: &[Table], format: PlainFormat) -> Result<()> {
     }
     if format == PlainFormat::Json {
         // A proof may be as deep as any query.
-        return with_stack_for(usize::MAX, || output::json(&Tables { relations: tables })).map(drop);
+        return with_stack_for(usize::MAX, || output::json(&Tables { relations: tables }))
+            .map(drop);
     }
     for (index, table) in tables.iter().enumerate() {
         let gap = if index == 0 { "" } else { "\n" };

@@ -5,11 +5,14 @@
 
 mod ask;
 mod batch;
+mod constraints;
 mod eval;
+mod facts;
 mod manual;
 mod output;
 mod picture;
 mod report;
+mod rules;
 mod settings;
 mod sources;
 
@@ -85,6 +88,12 @@ Examples:
     Eval(eval::Arguments),
     /// Answer many questions: JSON Lines in, JSON Lines out
     Batch(batch::Arguments),
+    /// Print the constraints that follow from constraint files, schemas and rules
+    Constraints(constraints::Arguments),
+    /// List, show, check or run Datalog rules
+    Rules(rules::Arguments),
+    /// Print the loaded and derived tuples behind a question
+    Facts(facts::Arguments),
     /// Print completions for a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -102,6 +111,9 @@ impl Command {
             Self::Normalize(arguments) => arguments.run(Operation::Normalize),
             Self::Eval(arguments) => arguments.run(),
             Self::Batch(arguments) => arguments.run(),
+            Self::Constraints(arguments) => arguments.run(),
+            Self::Rules(arguments) => arguments.run(),
+            Self::Facts(arguments) => arguments.run(),
             Self::Completions(arguments) => arguments.run(),
             Self::Man(arguments) => arguments.run(),
         }

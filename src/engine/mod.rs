@@ -22,5 +22,6 @@ mod user;
 pub(crate) use bits::Bits;
 pub(crate) use facts::Facts;
 pub use interpreter::Value;
+pub(crate) use language::nearest;
 pub(crate) use program::{Model, Program, Run, Stop, Terms};
 pub(crate) use user::UserRules;

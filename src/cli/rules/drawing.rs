@@ -17,13 +17,20 @@ pub(super) fn dot(sets: &[RuleSet]) -> String {
         }
     }
     let derived: BTreeSet<_> = rules().flat_map(|rule| &rule.derives).collect();
-    let declared = sets.iter().flat_map(|set| &set.relations).map(|it| &it.name);
+    let declared = sets
+        .iter()
+        .flat_map(|set| &set.relations)
+        .map(|it| &it.name);
     let mut names = derived.clone();
     names.extend(declared.chain(arrows.iter().map(|arrow| arrow.0)));
 
     let mut text = String::from("digraph rules {\n  rankdir=LR;\n");
     for name in names {
-        let shape = if derived.contains(name) { "ellipse" } else { "box" };
+        let shape = if derived.contains(name) {
+            "ellipse"
+        } else {
+            "box"
+        };
         text += &format!("  \"{name}\" [shape={shape}];\n");
     }
     for (from, to, style) in arrows {

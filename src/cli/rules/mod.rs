@@ -218,13 +218,19 @@ fn check(file: &Path, format: RulesFormat) -> Result<Exit> {
     } else {
         found.errors.iter().for_each(output::error);
         for warning in &found.warnings {
-            output::note(&format!("the file runs by itself, but not with --rules: {warning}"));
+            output::note(&format!(
+                "the file runs by itself, but not with --rules: {warning}"
+            ));
         }
         if found.errors.is_empty() {
             output::print(&format!("{}: ok\n", file.display()))?;
         }
     }
-    Ok(if found.errors.is_empty() { Exit::Yes } else { Exit::Error })
+    Ok(if found.errors.is_empty() {
+        Exit::Yes
+    } else {
+        Exit::Error
+    })
 }
 
 /// The `error` field of a response, with the line and the column.

@@ -32,7 +32,10 @@ fn section(set: &RuleSet) -> String {
     for relation in &set.relations {
         let (columns, types) = (relation.columns.join(", "), relation.types.join(", "));
         let meaning = cell(&relation.meaning);
-        text += &format!("| `{}({columns})` | `{types}` | {meaning} |\n", relation.name);
+        text += &format!(
+            "| `{}({columns})` | `{types}` | {meaning} |\n",
+            relation.name
+        );
     }
     if !set.rules.is_empty() {
         let rules: String = set.rules.iter().map(rule_text).collect();

@@ -150,7 +150,7 @@ impl Comparison {
 }
 
 /// The candidate that is most like `word`, and how many edits away it is.
-pub(super) fn nearest<'a>(
+pub(crate) fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<(usize, &'a str)> {
