@@ -53,7 +53,7 @@ impl Reasoner {
     /// The smallest equivalent query that was found within the time budget.
     pub fn minimize(&self, query: &str) -> Result<Rewrite> {
         self.rewrite(query, |setting| match self.options.language {
-            Language::XPath => pending(setting),
+            Language::XPath => crate::pattern::minimize::minimize(query, setting),
             Language::Partial => pending(setting),
             Language::XQuery => pending(setting),
         })

@@ -6,6 +6,9 @@ pub const QUERY_BYTES: usize = 16 << 20;
 /// Levels of nesting in a query: predicates, parentheses, calls, constructors.
 pub const QUERY_NESTING: usize = 2_000;
 
+/// Steps and conditions in an XPath query that `minimize` compares with each other.
+pub const PATTERN_NODES: usize = 30_000;
+
 /// Bytes in a file that is read whole. Documents for `graph` and `--data` are streamed instead.
 pub const FILE_BYTES: usize = 256 << 20;
 

@@ -13,6 +13,11 @@ rule_sets! {
     // Schemas and dimension graphs.
 
     // Tree patterns.
+    tree,
+    chase,
+    simulation,
+    redundancy,
+    simulation_lattice,
 
     // Partial patterns.
 
@@ -36,6 +41,23 @@ programs! {
     // Schemas and dimension graphs.
 
     // Tree patterns.
+
+    /// Adds to a tree pattern what the constraints require.
+    CHASE {
+        sets constraints, tree, chase;
+        reads step_named, element_step, child_named, descendant_named, stand_in, condition_start,
+            condition_next, condition_end, subtype, required_child, required_descendant,
+            required_partner, empty;
+        derives passes, instance_of, implied_child, implied_descendant, impossible;
+    }
+
+    /// Finds the redundant branches of a chased tree pattern.
+    SIMULATION {
+        sets tree, simulation, redundancy;
+        reads child_edge, descendant_edge, link_edge, passes, instance_of, implied_child,
+            implied_descendant, tests_for, leaf_step, first_branch, next_branch, last_branch, rest_of;
+        derives simulates, covered_by, always_there, brought_along;
+    }
 
     // Partial patterns.
 

@@ -1,0 +1,191 @@
+//! The state of one minimization, which its stages share.
+
+use std::rc::Rc;
+
+use super::draft::Draft;
+use super::explain::Record;
+use super::{Dialect, Policy};
+use crate::base::answer::{Change, ChangeKind, Proof};
+use crate::base::budget::OutOfTime;
+use crate::base::error::{Error, Result};
+use crate::base::name::Namespaces;
+use crate::base::options::Kind;
+use crate::base::span::{Span, line_and_column};
+use crate::engine::registry::SIMULATION;
+use crate::engine::{Run, Stop};
+use crate::knowledge::setting::Setting;
+use crate::pattern::tree::forest::NodeId;
+use crate::pattern::tree::reading::Need;
+use crate::pattern::tree::terms::{Wording, excerpt};
+use crate::pattern::typing::{Type, Typing};
+use crate::syntax::splice::Edit;
+use crate::syntax::xpath::ast::Expr;
+use crate::syntax::xpath::{parse_as, parse_xquery};
+
+pub(super) struct Work<'a> {
+    pub setting: Setting<'a>,
+    pub policy: Policy,
+    pub draft: Draft<'a>,
+    /// The draft, parsed.
+    pub expr: Rc<Expr>,
+    pub changes: Vec<Change>,
+    pub notes: Vec<String>,
+    /// It is proved that the query has no answer.
+    pub is_empty: bool,
+    /// The rules found removals that would together change a priority.
+    pub rules_were_held_back: bool,
+    /// Present if an explanation is wanted.
+    pub record: Option<Record>,
+}
+
+/// Why the work ends early.
+pub(super) enum Halt {
+    /// The draft so far is the answer.
+    Stopped(Stop),
+    Refused(Error),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl From<OutOfTime> for Halt {
+    fn from(_: OutOfTime) -> Self {
+        Self::Stopped(Stop::OutOfTime)
+    }
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Refused(error)
+    }
+}
+
+impl Dialect {
+    pub(super) fn parse(self, text: &str, kind: Kind, setting: Setting) -> Result<Expr> {
+        match self {
+            Self::XPath => parse_as(text, kind, setting.options.xpath),
+            Self::XQuery => parse_xquery(text)?
+                .body
+                .ok_or_else(|| Error::request("expected an expression")),
+        }
+    }
+}
+
+/// Whether someone reads the facts, so that the rules must run even where they can remove nothing.
+pub(super) fn shows_facts(setting: Setting) -> bool {
+    SIMULATION.is_interpreted(Run {
+        proofs: false,
+        ..setting.run()
+    })
+}
+
+impl<'a> Work<'a> {
+    pub fn new(draft: Draft<'a>, expr: Rc<Expr>, policy: Policy, setting: Setting<'a>) -> Self {
+        let record = setting.options.explain.then(Record::default);
+        let (changes, notes) = Default::default();
+        Self {
+            setting,
+            policy,
+            draft,
+            expr,
+            changes,
+            notes,
+            is_empty: false,
+            rules_were_held_back: false,
+            record,
+        }
+    }
+
+    pub fn typing(&self) -> Typing<'a> {
+        Typing::new(self.setting.options).with_context(self.policy.focus.is_node)
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.setting.options.kind
+    }
+
+    pub fn need(&self) -> Need {
+        Need::of_query(self.kind())
+    }
+
+    pub fn keeps_priority(&self) -> bool {
+        self.policy.keeps_priority && self.kind() == Kind::Match
+    }
+
+    pub fn shows_facts(&self) -> bool {
+        shows_facts(self.setting)
+    }
+
+    pub fn quote(&self, span: Span) -> String {
+        excerpt(span.text(self.draft.text()))
+    }
+
+    /// The draft after some edits, unless that is no longer a query of its kind.
+    pub fn attempt(&self, edits: Vec<Edit>) -> Option<(Draft<'a>, Expr)> {
+        let draft = self.draft.edited(edits);
+        let expr = self
+            .policy
+            .dialect
+            .parse(draft.text(), self.kind(), self.setting)
+            .ok()?;
+        Some((draft, expr))
+    }
+
+    pub fn adopt(&mut self, draft: Draft<'a>, expr: Expr) {
+        (self.draft, self.expr) = (draft, Rc::new(expr));
+    }
+
+    /// Records a change to a span of the current text, before it is made.
+    pub fn report(&mut self, kind: ChangeKind, span: Span, message: String) {
+        let span = self.draft.in_source(span).range();
+        self.changes.push(Change {
+            kind,
+            span,
+            message,
+        });
+    }
+
+    /// Replaces the whole query, which has no answer, unless it must stay as it is.
+    pub fn become_empty(&mut self, reason: &str, proof: Option<Proof>) {
+        self.is_empty = true;
+        let span = self.expr.span;
+        let message = format!("`{}` can have no answer: {reason}", self.quote(span));
+        if let Some(record) = &mut self.record {
+            record.add(format!("{message}."), proof);
+        }
+        let is_test =
+            self.kind() == Kind::Test || self.typing().type_of(&self.expr) == Type::Boolean;
+        let nothing = if is_test { "false()" } else { "()" };
+        if self.kind() == Kind::Match || self.policy.only_redundant {
+            self.notes.push(message);
+        } else if let Some((draft, expr)) = self.attempt(vec![Edit::replace(span, nothing)]) {
+            self.report(ChangeKind::Empty, span, message);
+            self.adopt(draft, expr);
+        }
+    }
+
+    /// Where a span of the current text stands in the source.
+    pub fn place_of(&self, span: Span) -> String {
+        match line_and_column(self.draft.source(), self.draft.in_source(span).start) {
+            (1, column) => format!("column {column}"),
+            (line, column) => format!("line {line}, column {column}"),
+        }
+    }
+}
+
+impl Wording for Work<'_> {
+    fn text(&self, _: NodeId, span: Span) -> &str {
+        span.text(self.draft.text())
+    }
+
+    fn place(&self, _: NodeId, span: Span) -> String {
+        self.place_of(span)
+    }
+
+    fn namespaces(&self) -> &Namespaces {
+        &self.setting.options.namespaces
+    }
+}

@@ -1,0 +1,9 @@
+//! Tree patterns, and the polynomial rules on them: the chase, simulation and redundancy.
+
+pub(crate) mod chase;
+pub(crate) mod forest;
+mod lattice;
+pub(crate) mod lower;
+pub(crate) mod reading;
+pub(crate) mod simulation;
+pub(crate) mod terms;
