@@ -5,4 +5,5 @@
 
 pub mod cases;
 pub mod command;
+pub mod proofs;
 pub mod random;
