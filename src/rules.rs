@@ -9,12 +9,15 @@
 pub use crate::engine::Value;
 pub use crate::engine::catalog::{Relation, Rule, RuleSet, find_rule, rule_sets};
 pub use crate::engine::file::{Check, RuleFile};
+#[doc(hidden)]
+pub use crate::engine::recording::Workload;
 pub use crate::engine::table::{Table, Tuple};
 
 use crate::Reasoner;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::engine::table::{Selection, record};
+use crate::engine::recording::{Recording, record};
+use crate::engine::table::Selection;
 
 impl Reasoner {
     /// Asks a question, and gives its answer with the loaded and derived tuples behind it.
@@ -42,19 +45,33 @@ impl Reasoner {
         relations: &[&str],
         ask: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<(T, Vec<Table>)> {
-        let (knowledge, options) = (self.knowledge(), self.options());
         for relation in relations {
-            knowledge.rules.require_relation(relation)?;
+            self.knowledge().rules.require_relation(relation)?;
         }
-        let (answer, mut tables) = record(Selection::new(relations, options.explain), || {
-            knowledge
-                .closure
-                .trace(Budget::starting_now(options.timeout))?;
-            ask(self)
-        });
+        let selection = Selection::new(relations, self.options().explain);
+        let (answer, Recording { mut tables, .. }) = self.record(Some(selection), ask)?;
         let filled = tables.iter().filter(|table| !table.tuples.is_empty());
         let filled: Vec<_> = filled.map(|table| table.relation.name.clone()).collect();
         tables.retain(|table| !table.tuples.is_empty() || !filled.contains(&table.relation.name));
-        Ok((answer?, tables))
+        Ok((answer, tables))
+    }
+
+    /// The runs behind a question, for benchmarks and tests. It is no part of the API.
+    #[doc(hidden)]
+    pub fn workloads<T>(&self, ask: impl FnOnce(&Self) -> Result<T>) -> Result<Vec<Workload>> {
+        Ok(self.record(None, ask)?.1.workloads)
+    }
+
+    fn record<T>(
+        &self,
+        selection: Option<Selection>,
+        ask: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<(T, Recording)> {
+        let (answer, recording) = record(selection, || {
+            let budget = Budget::starting_now(self.options().timeout);
+            self.knowledge().closure.trace(budget)?;
+            ask(self)
+        });
+        Ok((answer?, recording))
     }
 }

@@ -13,6 +13,7 @@ pub(crate) mod file;
 mod interpreter;
 mod language;
 mod program;
+pub(crate) mod recording;
 pub(crate) mod registry;
 pub(crate) mod table;
 #[cfg(test)]

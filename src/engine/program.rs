@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::builtin::deleted_rule;
 use super::facts::Facts;
 use super::interpreter::{Clause, Plan, Solution};
-use super::table::{is_recording, note_run};
+use super::recording::{is_recording, note_run};
 use super::user::UserRules;
 use crate::base::answer::Proof;
 use crate::base::budget::{Budget, OutOfTime};
@@ -139,7 +139,7 @@ impl Program {
         };
         let proofs = run.proofs || is_recording();
         let solution = Solution::of(plan, facts, terms, Run { proofs, ..run })?;
-        note_run(&solution, self.sets, terms);
+        note_run(self, facts, &solution, terms);
         let mut facts = Facts::default();
         for (name, relation) in
             (self.derives.iter()).filter_map(|it| Some((it, plan.relation(it)?)))

@@ -1,6 +1,4 @@
-//! The tuples of a run in the user's terms, and the recording of the runs behind a question.
-
-use std::cell::RefCell;
+//! The tuples of a run in the user's terms.
 
 use serde::Serialize;
 
@@ -101,43 +99,5 @@ impl Selection {
                 .unwrap_or(std::cmp::Ordering::Equal)
         });
         tuples.into_iter().map(|(tuple, _)| tuple).collect()
-    }
-}
-
-thread_local! {
-    /// A question stays on its thread, so no loader has to pass a recorder along.
-    static RECORDING: RefCell<Option<(Selection, Vec<Table>)>> = const { RefCell::new(None) };
-}
-
-/// Runs `work`, and gives the selected tables of each program that it ran, with no repeats.
-pub(crate) fn record<T>(selection: Selection, work: impl FnOnce() -> T) -> (T, Vec<Table>) {
-    struct Stop;
-    impl Drop for Stop {
-        fn drop(&mut self) {
-            RECORDING.set(None);
-        }
-    }
-    let _even_on_a_panic = Stop;
-    RECORDING.set(Some((selection, Vec::new())));
-    let result = work();
-    (result, RECORDING.take().map(|it| it.1).unwrap_or_default())
-}
-
-pub(super) fn is_recording() -> bool {
-    RECORDING.with_borrow(Option::is_some)
-}
-
-pub(super) fn note_run(solution: &Solution, sets: &[&str], terms: &dyn Terms) {
-    // Taken out, since describing a fact may run the closure for its proof.
-    if let Some((selection, mut tables)) = RECORDING.take() {
-        for table in selection.tables(solution, sets, terms) {
-            if !tables
-                .iter()
-                .any(|it| it.relation == table.relation && it.tuples == table.tuples)
-            {
-                tables.push(table);
-            }
-        }
-        RECORDING.set(Some((selection, tables)));
     }
 }

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::builtin::{SOURCES, deleted_rule};
 use super::catalog::rule_sets;
+use super::recording::Workload;
 use super::registry::PROGRAMS;
-use super::{Facts, Program, Run, UserRules};
-use crate::base::budget::Budget;
+use super::{Facts, Program};
 
 fn arity(program: &Program, relation: &str) -> usize {
     let declaration = program.declarations().find(|it| it.name == relation);
@@ -30,34 +30,20 @@ fn the_interpreter_agrees_with_the_compiled_programs() {
     if deleted_rule().is_some() {
         return;
     }
-    let run = Run {
-        rules: &UserRules::default(),
-        proofs: true,
-        budget: Budget::UNLIMITED,
-    };
-    let terms = |_: &str, value: u32| value.to_string();
     for &program in PROGRAMS {
         let mut derived = 0;
-        for seed in 0..100 {
+        for seed in 0..150 {
             let facts = random_facts(program, &mut fastrand::Rng::with_seed(seed));
-            let compiled = (program.compiled)(&facts, run.budget).unwrap();
-            let interpreted = program.run(&facts, &terms, run).unwrap();
-            for relation in program.derives {
-                let tuples = |facts: &Facts| -> BTreeSet<Vec<u32>> {
-                    let tuples = facts.values(relation).chunks(arity(program, relation));
-                    tuples.map(<[u32]>::to_vec).collect()
-                };
-                let expected = tuples(&compiled);
-                assert_eq!(
-                    tuples(&interpreted.facts),
-                    expected,
-                    "{relation}, seed {seed}"
-                );
-                if let Some(last) = expected.last() {
-                    assert!(interpreted.proof(relation, last, &terms).is_some());
-                }
-                derived += expected.len();
-            }
+            let workload = Workload { program, facts };
+            let compiled = workload.compiled().unwrap();
+            let interpreted = workload.interpreted(seed % 2 == 0).unwrap();
+            assert_eq!(
+                interpreted.facts(),
+                compiled.facts(),
+                "{:?}, seed {seed}",
+                program.sets
+            );
+            derived += compiled.facts().len();
         }
         let has_rules = program.rules().next().is_some();
         assert!(

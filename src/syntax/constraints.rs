@@ -1,6 +1,8 @@
 //! Constraint files: one constraint, or one binding of a prefix, on each line.
 
+use super::xpath::lexer::{is_name_character, is_name_start};
 use crate::base::error::{Error, Result};
+use crate::base::name::XML_NAMESPACE;
 use crate::base::span::Span;
 
 /// What one line says.
@@ -114,6 +116,7 @@ impl<'a> Cursor<'a> {
         let start = self.at;
         let is_keyword = self.word() == "namespace";
         self.skip_blanks();
+        let prefix_start = self.at;
         let prefix = self.word();
         if !is_keyword || self.eat("=>") || !self.eat("=") {
             self.at = start;
@@ -126,6 +129,10 @@ impl<'a> Cursor<'a> {
         if uri.is_empty() && !prefix.is_empty() {
             let message = "a prefix cannot be bound to the empty URI";
             return Err(Error::syntax(message, Span::new(self.at - 2, self.at)));
+        }
+        if prefix == "xml" && uri != XML_NAMESPACE {
+            let span = Span::new(prefix_start, prefix_start + prefix.len());
+            return Err(Error::syntax("`xml` cannot be bound to another URI", span));
         }
         Ok(Some(Statement::Namespace { prefix, uri }))
     }
@@ -170,7 +177,8 @@ impl<'a> Cursor<'a> {
             return Err(self.expected("a name"));
         }
         let after_colon = self.rest().strip_prefix(':');
-        if qualifier == Qualifier::None && after_colon.is_some_and(|it| it.starts_with(starts_name))
+        if qualifier == Qualifier::None
+            && after_colon.is_some_and(|it| it.starts_with(is_name_start))
         {
             self.at += 1;
             qualifier = Qualifier::Prefix(local);
@@ -186,11 +194,11 @@ impl<'a> Cursor<'a> {
     /// A name with no colon, or nothing. The `-` of a following `->` is no part of it.
     fn word(&mut self) -> &'a str {
         let rest = self.rest();
-        if !rest.starts_with(starts_name) {
+        if !rest.starts_with(is_name_start) {
             return "";
         }
         let ends = |&(index, next): &(usize, char)| {
-            !continues_name(next) || rest[index..].starts_with("->")
+            !is_name_character(next) || rest[index..].starts_with("->")
         };
         let length = rest.char_indices().find(ends).map_or(rest.len(), |it| it.0);
         self.at += length;
@@ -251,17 +259,4 @@ impl<'a> Cursor<'a> {
         let span = Span::new(self.at, self.at + width);
         Error::syntax(format!("expected {what}, found {found}"), span)
     }
-}
-
-fn starts_name(next: char) -> bool {
-    matches!(next, 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
-        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}'
-        | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
-        | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
-        | '\u{10000}'..='\u{EFFFF}')
-}
-
-fn continues_name(next: char) -> bool {
-    starts_name(next)
-        || matches!(next, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }

@@ -36,7 +36,7 @@ impl Checker {
     fn read(&mut self, file: &str, text: &str) {
         let (mut id, mut statement) = (None, String::new());
         for (number, line) in (1..).zip(text.lines().map(str::trim)) {
-            if let Some(comment) = line.strip_prefix("// ") {
+            if let Some(comment) = line.strip_prefix("//").map(str::trim) {
                 let label = comment.split_once(": ").filter(|(id, _)| !id.contains(' '));
                 id = id.or(label.map(|(id, _)| id.to_owned()));
             } else if line.is_empty()

@@ -41,7 +41,7 @@ fn a_colon_with_no_space_makes_a_prefix() {
 fn errors_name_the_place_and_the_cause() {
     for (text, expected) in [
         ("a -> b\nc - d", "c:2:3: expected `->`"),
-        ("a -> b\rc - d", "c:2:3: expected `->`"),
+        ("a -> b\r\nc - d", "c:2:3: expected `->`"),
         (
             "a ->\nb",
             "c:1:5: expected a name, found the end of the line",

@@ -60,7 +60,7 @@ impl Term {
 }
 
 /// Relations `2k` and `2k + 1` make up stratum `k`.
-fn random_rule(arities: &[usize], random: &mut Rng) -> Rule {
+fn random_rule(arities: &[usize], atoms: usize, random: &mut Rng) -> Rule {
     let head = random.usize(..arities.len());
     let stratum = head / 2 * 2;
     let atom = |relation: usize, terms: &[Term], random: &mut Rng| {
@@ -81,7 +81,7 @@ fn random_rule(arities: &[usize], random: &mut Rng) -> Rule {
         .map(|it| Term::Variable(it / 2))
         .collect();
     any.extend([Term::Wildcard, Term::Constant(random.usize(..VALUES))]);
-    let holds: Vec<_> = (0..random.usize(..4))
+    let holds: Vec<_> = (0..atoms)
         .map(|_| atom(random.usize(..stratum + 2), &any, random))
         .collect();
     let used = holds.iter().flat_map(|atom| atom.1.clone());
@@ -162,8 +162,8 @@ fn random_programs_agree_with_naive_evaluation_and_their_proofs_replay() {
     for seed in 0..250 {
         let mut random = Rng::with_seed(seed);
         let arities = [2, random.usize(1..=6), 2, random.usize(1..=3)];
-        let rules: Vec<_> = (0..20)
-            .map(|_| random_rule(&arities, &mut random))
+        let rules: Vec<_> = (0..28)
+            .map(|index: usize| random_rule(&arities, index.saturating_sub(10) % 4, &mut random))
             .collect();
         let text = text_of(&arities, &rules);
         let (expected, tables) = (
