@@ -96,9 +96,11 @@ impl Arguments {
             format,
             queries,
         } = self;
+        let catalogs = queries.settings.world.sources.catalog.clone();
         let done = queries.with(&[query], |reasoner, queries| {
-            let parsed = parse(&read(&document)?, reasoner)
-                .map_err(|error| error.in_file(document.display().to_string()))?;
+            let xml = read(&document)?;
+            let parsed = parse(&xml, reasoner)
+                .or_else(|_| Document::parse_file(&xml, &document, &catalogs))?;
             let values = reasoner.eval(&queries[0], &parsed)?;
             if values.is_empty() {
                 hint_at_namespace(reasoner, &parsed);

@@ -1,12 +1,16 @@
-//! A first look at the DOCTYPE, to bound what its entities cost before a parser expands them.
+//! Makes a DOCTYPE fit for roxmltree, which reads no other file and does not bound entities.
 
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::catalog::Catalog;
+use super::dtd::{Dtd, Entity, predefined_entity};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{ENTITY_BYTES, INCLUDE_DEPTH};
 use crate::base::span::Span;
+use crate::base::text::Text;
 
 /// What markup in an entity is charged, beyond its bytes, for the nodes that it makes.
 const MARKUP_BYTES: usize = 32;
@@ -79,11 +83,7 @@ impl<'a> Doctype<'a> {
             total = total.saturating_add(self.expanded_size(name, 0, &mut sizes));
             if total > ENTITY_BYTES {
                 let start = self.range.end + offset;
-                let message = format!(
-                    "entities refer to themselves or expand to more than {} MiB",
-                    ENTITY_BYTES >> 20
-                );
-                return Err(Error::limit(message).at(Span::new(start, start + name.len() + 2)));
+                return Err(too_much().at(Span::new(start, start + name.len() + 2)));
             }
         }
         Ok(())
@@ -113,6 +113,72 @@ impl<'a> Doctype<'a> {
         sizes.insert(name, size);
         size
     }
+}
+
+/// The document under a DOCTYPE that declares each entity in use, wherever that was declared.
+pub(super) fn with_entities_inside(
+    text: &str,
+    path: &Path,
+    catalogs: &[PathBuf],
+) -> Result<Option<String>> {
+    let catalog = Catalog::new(catalogs)?;
+    let Some((mut dtd, range)) = Dtd::of_document(text, path, &catalog)? else {
+        return Ok(None);
+    };
+    let used = references(&text[range.end..]).map(|(_, name)| name);
+    let mut pending: Vec<_> = used
+        .filter(|name| predefined_entity(name).is_none())
+        .map(str::to_owned)
+        .collect();
+    let is_undeclared = pending.iter().any(|name| !dtd.entities.contains_key(name));
+    if let Some(cause) = dtd.unread.pop().filter(|_| is_undeclared) {
+        return Err(cause);
+    }
+    let mut subset = String::new();
+    while let Some(name) = pending.pop() {
+        let value = match dtd.entities.remove(&name) {
+            Some(Entity::Internal(value)) => value.to_string(),
+            Some(Entity::External(id)) => {
+                without_declaration(&Text::read(&id.resolve(&catalog)?)?.content).to_owned()
+            }
+            Some(Entity::Unparsed) | None => continue,
+        };
+        pending.extend(references(&value).map(|(_, name)| name.to_owned()));
+        let Some(quote) = ['"', '\'']
+            .into_iter()
+            .find(|&quote| !value.contains(quote))
+        else {
+            let message =
+                format!("cannot expand `&{name};`; do so first, with `xmllint --noent --loaddtd`");
+            return Err(Error::request(message));
+        };
+        subset += &format!("<!ENTITY {name} {quote}{value}{quote}>");
+        if subset.len() > ENTITY_BYTES {
+            return Err(too_much());
+        }
+    }
+    // Later lines keep their numbers, unless the entities take more lines than the DOCTYPE did.
+    let lines = |text: &str| text.matches('\n').count();
+    let padding = "\n".repeat(lines(&text[range.clone()]).saturating_sub(lines(&subset)));
+    let (before, after) = (&text[..range.start], &text[range.end..]);
+    Ok(Some(format!(
+        "{before}<!DOCTYPE document [{subset}{padding}]>{after}"
+    )))
+}
+
+/// What follows any opening `<?xml … ?>`.
+pub(super) fn without_declaration(text: &str) -> &str {
+    match text.split_once("?>") {
+        Some((_, rest)) if text.starts_with("<?xml ") => rest,
+        _ => text,
+    }
+}
+
+fn too_much() -> Error {
+    Error::limit(format!(
+        "entities refer to themselves or expand to more than {} MiB",
+        ENTITY_BYTES >> 20
+    ))
 }
 
 /// Each `&name;` with its offset.

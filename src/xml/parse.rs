@@ -1,12 +1,12 @@
 //! From XML text to a [`Document`], through roxmltree.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use roxmltree::{Error as XmlError, NodeType, ParsingOptions, TextPos};
 
 use super::builder::Builder;
-use super::doctype::Doctype;
+use super::doctype::{Doctype, with_entities_inside, without_declaration};
 use super::document::{Document, NodeKind};
 use crate::base::error::{Error, ErrorCode, Result};
 use crate::base::limits::{DOCUMENT_NESTING, DOCUMENT_NODES, FILE_BYTES};
@@ -25,11 +25,7 @@ impl Document {
     /// The witnesses of partial patterns may have this form.
     pub fn parse_sequence(text: &str) -> Result<Self> {
         Self::parse(text).or_else(|error| {
-            let body = match text.split_once("?>") {
-                Some((_, body)) if text.starts_with("<?xml ") => body,
-                _ => text,
-            };
-            let wrapped = format!("<top>{body}</top>");
+            let wrapped = format!("<top>{}</top>", without_declaration(text));
             let Ok(tree) = parse_tree(&wrapped) else {
                 return Err(error);
             };
@@ -43,10 +39,21 @@ impl Document {
     }
 
     /// Reads a file, in the encoding that its byte-order mark or its declaration gives.
+    ///
+    /// Entities that it does not declare itself are looked for in the local files that its DOCTYPE
+    /// names, and through the system's XML catalogs. Attribute defaults are not applied.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::parse(&Text::read(path)?.content)
-            .map_err(|error| error.in_file(path.display().to_string()))
+        Self::parse_file(&Text::read(path)?.content, path, &[])
+    }
+
+    pub(crate) fn parse_file(text: &str, path: &Path, catalogs: &[PathBuf]) -> Result<Self> {
+        let parsed = Self::parse(text).or_else(|error| match error.code() {
+            ErrorCode::Syntax => with_entities_inside(text, path, catalogs)?
+                .map_or(Err(error), |text| Self::parse(&text)),
+            _ => Err(error),
+        });
+        parsed.map_err(|error| error.in_file(path.display().to_string()))
     }
 }
 
@@ -87,9 +94,7 @@ fn describe(error: &XmlError, text: &str) -> Error {
         ),
         XmlError::UnknownEntityReference(name, _) => (
             ErrorCode::Syntax,
-            format!(
-                "the entity `&{name};` is not declared in the document itself; expand it first, as `xmllint --noent --loaddtd` does"
-            ),
+            format!("no declaration of the entity `&{name};` was found"),
         ),
         _ => (ErrorCode::Syntax, format!("not well-formed XML: {message}")),
     };

@@ -199,3 +199,24 @@ fn the_command_prints_xml_paths_or_json() {
         "{missing:?}"
     );
 }
+
+#[test]
+fn entities_come_from_local_files_but_never_for_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let xml =
+        "<!DOCTYPE a SYSTEM 'a.dtd' [<!ENTITY % more SYSTEM 'more.ent'> %more;]><a>&part;</a>";
+    for (name, text) in [
+        ("a.xml", xml),
+        ("a.dtd", "<!ENTITY dash '&#x2014;'>"),
+        ("more.ent", "<!ENTITY part SYSTEM 'part.xml'>"),
+        ("part.xml", "<?xml version='1.0'?><b x='&dash;'>&lt;</b>"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let path = folder.path().join("a.xml");
+    let arguments = ["eval", "a/b", path.to_str().unwrap()];
+    assert_eq!(espalier(&arguments).stdout, "<b x=\"—\">&lt;</b>\n");
+    assert!(Document::parse(xml).is_err());
+    std::fs::remove_file(folder.path().join("more.ent")).unwrap();
+    assert!(espalier(&arguments).stderr.contains("more.ent"));
+}
