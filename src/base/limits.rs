@@ -64,3 +64,6 @@ pub const PROOF_DEPTH: usize = 200;
 
 /// Times that a proof repeats a derivation. After that, a repeated fact has the rule `above`.
 pub const PROOF_REPEATS: usize = 200;
+
+/// Transitions in the automata of one schema's content models.
+pub const SCHEMA_MOVES: usize = 10_000_000;

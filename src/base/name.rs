@@ -77,6 +77,15 @@ impl Namespaces {
             .map(|(prefix, uri)| (prefix.as_str(), uri.as_str()))
     }
 
+    /// Takes over the non-empty prefixes of `other` that are not bound here.
+    pub(crate) fn adopt(&mut self, other: &Namespaces) {
+        for (prefix, uri) in other.iter() {
+            if !prefix.is_empty() && self.uri(prefix).is_none() {
+                self.bind(prefix, uri);
+            }
+        }
+    }
+
     /// The URI of a non-empty prefix, or a stand-in that [`unbound_prefix`] recognises.
     pub(crate) fn resolve(&self, prefix: &str) -> String {
         self.uri(prefix)

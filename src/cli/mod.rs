@@ -8,6 +8,7 @@ mod batch;
 mod constraints;
 mod eval;
 mod facts;
+mod graph;
 mod manual;
 mod output;
 mod picture;
@@ -94,6 +95,8 @@ Examples:
     Rules(rules::Arguments),
     /// Print the loaded and derived tuples behind a question
     Facts(facts::Arguments),
+    /// Print the dimension graph of documents: their parent-child pairs of names
+    Graph(graph::Arguments),
     /// Print completions for a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -114,6 +117,7 @@ impl Command {
             Self::Constraints(arguments) => arguments.run(),
             Self::Rules(arguments) => arguments.run(),
             Self::Facts(arguments) => arguments.run(),
+            Self::Graph(arguments) => arguments.run(),
             Self::Completions(arguments) => arguments.run(),
             Self::Man(arguments) => arguments.run(),
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::base::error::Result;
-use crate::{Knowledge, Namespaces};
+use crate::{Knowledge, KnowledgeBuilder, Namespaces};
 
 /// Loading is no question, so a budget that is meant to cut questions short leaves it this long.
 const LEAST_LOADING_TIME: Duration = Duration::from_secs(1);
@@ -58,6 +58,23 @@ impl Sources {
         }
         for path in &self.rules {
             builder = builder.rules_file(path);
+        }
+        builder = self
+            .schema
+            .iter()
+            .fold(builder, KnowledgeBuilder::schema_file);
+        builder = self
+            .catalog
+            .iter()
+            .fold(builder, KnowledgeBuilder::catalog_file);
+        builder = self.root.iter().fold(builder, KnowledgeBuilder::root);
+        builder = self
+            .graph
+            .iter()
+            .fold(builder, KnowledgeBuilder::graph_file);
+        builder = self.data.iter().fold(builder, KnowledgeBuilder::data);
+        if let Some(text) = &self.graph_text {
+            builder = builder.graph("graph", text);
         }
         builder.build()
     }

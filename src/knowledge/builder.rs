@@ -35,14 +35,14 @@ pub struct KnowledgeBuilder {
 }
 
 #[derive(Debug)]
-enum Input {
+pub(super) enum Input {
     Text { name: String, text: String },
     File(PathBuf),
 }
 
 impl Input {
     /// The name and the text.
-    fn read(self) -> Result<(String, String)> {
+    pub fn read(self) -> Result<(String, String)> {
         match self {
             Self::Text { name, text } => Ok((name, text)),
             Self::File(path) => Ok((path.display().to_string(), Text::read(&path)?.content)),
@@ -138,6 +138,7 @@ impl KnowledgeBuilder {
             constraints,
             grammar: loaded.grammar,
             graph: loaded.graph,
+            has_schema: loaded.has_schema,
             rules,
             closure,
             namespaces: exported,

@@ -3,10 +3,12 @@
 mod builder;
 pub(crate) mod closure;
 pub(crate) mod constraint;
+mod dtd;
 pub(crate) mod grammar;
 pub(crate) mod graph;
 pub(crate) mod setting;
 mod sources;
+mod values;
 
 use crate::base::name::Namespaces;
 use crate::engine::UserRules;
@@ -24,6 +26,8 @@ pub struct Knowledge {
     /// What the schemas, the graph and the choice of root allow together.
     pub(crate) grammar: Option<Grammar>,
     pub(crate) graph: Option<Graph>,
+    /// A schema or a root was given, so the grammar says more than the graph.
+    pub(crate) has_schema: bool,
     pub(crate) rules: UserRules,
     /// The closure of `constraints` together with those that the grammar implies.
     pub(crate) closure: Closure,

@@ -17,3 +17,4 @@ pub(crate) use builder::Builder;
 pub use document::Document;
 pub(crate) use document::{NodeId, NodeKind};
 pub(crate) use parse::parse_tree;
+pub(crate) use write::escape;

@@ -216,7 +216,7 @@ impl Writer<'_> {
 }
 
 /// Also escapes the white space that a parser would normalize, and what a terminal would obey.
-fn escape(text: &str, in_attribute: bool, xml: &mut String) {
+pub(crate) fn escape(text: &str, in_attribute: bool, xml: &mut String) {
     for character in text.chars() {
         match character {
             '<' => xml.push_str("&lt;"),

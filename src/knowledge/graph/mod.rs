@@ -35,11 +35,7 @@ impl Graph {
         self.edges.extend(other.edges);
         self.repeat = self.repeat.take().or(other.repeat);
         self.notes.extend(other.notes);
-        for (prefix, uri) in other.prefixes.iter() {
-            if self.prefixes.uri(prefix).is_none() {
-                self.prefixes.bind(prefix, uri);
-            }
-        }
+        self.prefixes.adopt(&other.prefixes);
     }
 
     pub(crate) fn names(&self) -> BTreeSet<&Name> {
