@@ -108,7 +108,7 @@ impl Reasoner {
         let mut bytes = 0;
         question.try_map(|query| checked_size(query).map(|size| bytes += size))?;
         let mut decision: Decision = self.run(bytes, |setting| match self.options.language {
-            Language::XPath => pending(setting),
+            Language::XPath => crate::pattern::decide::decide(question, setting),
             Language::Partial => pending(setting),
             Language::XQuery => pending(setting),
         })?;

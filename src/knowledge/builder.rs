@@ -135,6 +135,7 @@ impl KnowledgeBuilder {
             )
         }));
         Ok(Knowledge {
+            index: std::sync::OnceLock::new(),
             constraints,
             grammar: loaded.grammar,
             graph: loaded.graph,

@@ -6,9 +6,12 @@ pub(crate) mod constraint;
 mod dtd;
 pub(crate) mod grammar;
 pub(crate) mod graph;
+pub(crate) mod index;
 pub(crate) mod setting;
 mod sources;
 mod values;
+
+use std::sync::OnceLock;
 
 use crate::base::name::Namespaces;
 use crate::engine::UserRules;
@@ -17,6 +20,7 @@ use closure::Closure;
 use constraint::Stated;
 use grammar::Grammar;
 use graph::Graph;
+use index::{ANY_DOCUMENT, Index};
 
 /// Constraints, schemas, dimension graphs and rules. The default allows every document.
 #[derive(Debug, Default)]
@@ -33,12 +37,19 @@ pub struct Knowledge {
     pub(crate) closure: Closure,
     namespaces: Namespaces,
     notes: Vec<String>,
+    index: OnceLock<Index>,
 }
 
 impl Knowledge {
     /// Starts with no knowledge at all.
     pub fn builder() -> KnowledgeBuilder {
         KnowledgeBuilder::default()
+    }
+
+    pub(crate) fn index(&self) -> &Index {
+        let grammar = self.grammar.as_ref().unwrap_or(&ANY_DOCUMENT);
+        self.index
+            .get_or_init(|| Index::new(grammar, &self.constraints))
     }
 
     /// What every answer under this knowledge must say, such as that it rests on sample data.

@@ -1,6 +1,11 @@
 //! XPath as tree patterns: lowering, deciding, minimizing and evaluating.
 
+mod claim;
+pub(crate) mod decide;
 pub(crate) mod eval;
+mod logic;
 pub(crate) mod minimize;
+mod search;
 pub(crate) mod tree;
 pub(crate) mod typing;
+mod witness;

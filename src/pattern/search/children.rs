@@ -1,0 +1,112 @@
+//! Finding the children of a node, one need at a time.
+
+use super::distance::NEVER;
+use super::node::Requests;
+use super::universe::Label;
+use super::{ModelId, Outcome, Refutation, Search};
+use crate::knowledge::index::Class;
+use crate::pattern::logic::formula::{Formula, Move};
+use crate::xml::NodeKind;
+
+impl Search<'_> {
+    /// Children that meet the requests; `None` if any valid ones do.
+    pub(super) fn children(
+        &mut self,
+        parent: Label,
+        requests: &Requests,
+    ) -> Outcome<Option<Vec<ModelId>>> {
+        let class = self.labels.class(parent);
+        let is_free = requests.every.is_empty() && self.universe.constraints.is_empty();
+        let is_leaf = self.universe.index.children(class).is_empty();
+        if requests.some.is_empty() && (is_leaf || is_free) {
+            return Ok(Ok(None));
+        }
+        // A need that fails alone gives a small lemma, and the nearest needs fail soonest.
+        let mut needs = requests.some.clone();
+        needs.sort_by_cached_key(|&need| {
+            self.distances
+                .row(self.formulas, need)
+                .iter()
+                .copied()
+                .min()
+        });
+        let mut children = Vec::new();
+        for need in needs {
+            match self.child_for(class, &requests.goal(&[need]))? {
+                Ok(child) => children.push(child),
+                Err(why) => return Ok(Err(self.blame(Move::Child, requests, &[need], why))),
+            }
+        }
+        children.sort_unstable();
+        children.dedup();
+        if self.may_stand_together(class, &children) {
+            return Ok(Ok(Some(children)));
+        }
+        Ok(match self.sequence(class, requests)? {
+            Ok(children) => Ok(Some(children)),
+            Err(why) => Err(self.blame(Move::Child, requests, &requests.some, why)),
+        })
+    }
+
+    /// One child that satisfies the goal, whose first formula is the need.
+    fn child_for(&mut self, parent: Class, goal: &[Formula]) -> Outcome<ModelId> {
+        let distances = self.distances.row(self.formulas, goal[0]);
+        let classes = self.universe.index.children(parent).iter().copied();
+        let mut classes: Vec<Class> = classes
+            .filter(|&class| distances[class as usize] != NEVER)
+            .collect();
+        classes.sort_by_key(|&class| {
+            distances[class as usize].saturating_add(self.distances.penalty(class))
+        });
+        let mut refutation = Refutation::default();
+        for class in classes {
+            let goal = self.with_text_rule(parent, class, goal.to_vec());
+            for label in self.labels_of(class, &goal, 1) {
+                match self.solve(label, &goal)? {
+                    Ok(child) => return Ok(Ok(child)),
+                    Err(failure) => refutation.absorb(failure),
+                }
+            }
+        }
+        Ok(Err(refutation))
+    }
+
+    /// Adds that text between the children of element-only content is white space.
+    pub(super) fn with_text_rule(
+        &mut self,
+        parent: Class,
+        class: Class,
+        mut goal: Vec<Formula>,
+    ) -> Vec<Formula> {
+        if self.universe.index.kind(class) == NodeKind::Text
+            && self.universe.holds_only_space(parent)
+        {
+            goal.push(self.formulas.is_blank());
+        }
+        goal
+    }
+
+    /// Whether the children, in this order and with no others, are valid and ask nothing of each other.
+    fn may_stand_together(&self, parent: Class, children: &[ModelId]) -> bool {
+        let states = &self.universe.content(parent, self.sees_order).states;
+        let (mut state, mut is_after_text) = (0, false);
+        for &child in children {
+            let class = self.labels.class(self.models[child].label);
+            let kind = self.universe.index.kind(class);
+            let mut demands = self
+                .demands(child, Move::Next)
+                .chain(self.demands(child, Move::Previous));
+            if demands.next().is_some() || is_after_text && kind == NodeKind::Text {
+                return false;
+            }
+            is_after_text = kind == NodeKind::Text;
+            if kind == NodeKind::Element {
+                match states[state].moves.iter().find(|&&(next, _)| next == class) {
+                    Some(&(_, after)) => state = after as usize,
+                    None => return false,
+                }
+            }
+        }
+        states[state].accepting
+    }
+}

@@ -1,0 +1,175 @@
+//! From a model to a document that the evaluator has confirmed.
+
+mod draft;
+mod nearby;
+mod obey;
+mod text;
+mod vary;
+
+use self::draft::Draft;
+use super::claim::Scope;
+use super::eval::{Evaluator, Failure, Item};
+use super::logic::lower::Query;
+use super::search::universe::Universe;
+use super::search::{ModelId, Search};
+use crate::base::answer::Witness;
+use crate::base::budget::OutOfTime;
+use crate::base::error::ErrorCode;
+use crate::base::options::{Kind, Options};
+use crate::base::question::Question;
+use crate::knowledge::setting::Setting;
+use crate::xml::{Document, NodeId};
+
+/// In a larger document only the context node that the model names is tried.
+const FEW_NODES: usize = 48;
+
+/// Values for where any will do. An empty one is the plainest, but cannot be compared with a number.
+const FILLERS: [&str; 2] = ["", "0"];
+
+/// Why a draft is no witness.
+#[derive(Debug)]
+pub(super) enum Obstacle {
+    /// The model relied on something that it could not arrange.
+    Spurious,
+    Invalid,
+    TooLarge,
+    Evaluation(String),
+}
+
+type Attempt = Result<Result<Witness, Obstacle>, OutOfTime>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Replay<'a> {
+    pub question: Question<Query<'a>>,
+    pub scope: Scope<'a>,
+    pub setting: Setting<'a>,
+}
+
+impl Replay<'_> {
+    /// The model as it is.
+    pub fn first_try(self, search: &Search<'_>, model: Option<ModelId>) -> Attempt {
+        let Some(model) = model else {
+            return Ok(Err(Obstacle::Spurious));
+        };
+        let Some(skeleton) = Draft::of(search, model) else {
+            return Ok(Err(Obstacle::TooLarge));
+        };
+        let mut obstacle = None;
+        for filler in FILLERS {
+            let mut draft = skeleton.clone();
+            draft.write_values(filler);
+            match self.attempt(&draft)? {
+                Ok(witness) => return Ok(Ok(witness)),
+                Err(found) => obstacle = obstacle.or(Some(found)),
+            }
+        }
+        Ok(Err(obstacle.unwrap_or(Obstacle::Spurious)))
+    }
+
+    fn attempt(self, draft: &Draft<'_>) -> Attempt {
+        let (knowledge, namespaces) = (self.setting.knowledge, &self.setting.options.namespaces);
+        let (built, marked) = draft.build();
+        if !knowledge.constraints.is_empty() && !obey::obeys(&built, Universe::of(knowledge)) {
+            return Ok(Err(Obstacle::Invalid));
+        }
+        let spellings = match &knowledge.grammar {
+            Some(_) if draft.is_doubtful || !draft.has_valid_values() => {
+                return Ok(Err(Obstacle::Invalid));
+            }
+            Some(grammar) => grammar.witness(&built, marked, namespaces),
+            None => vec![built.witness(marked, namespaces)],
+        };
+        let mut obstacle = Obstacle::Invalid;
+        for Witness { document: text, .. } in spellings {
+            // What is shown is text, so it is the text that must stand the test.
+            let parsed = Document::parse(&text);
+            let document = match &parsed {
+                Ok(parsed) => parsed,
+                Err(error) if error.code() == ErrorCode::Limit => &built,
+                Err(_) => continue,
+            };
+            obstacle = match self.context_in(document, marked) {
+                Ok(Some(context)) => {
+                    return Ok(Ok(Witness {
+                        context: document.locate(context),
+                        document: text,
+                    }));
+                }
+                Ok(None) => Obstacle::Spurious,
+                Err(Failure::OutOfTime) => return Err(OutOfTime),
+                Err(Failure::TooLarge) => Obstacle::TooLarge,
+                Err(Failure::Dynamic(message)) => {
+                    Obstacle::Evaluation(format!("a query fails: {message}"))
+                }
+                Err(Failure::Unsupported(what)) => {
+                    Obstacle::Evaluation(format!("the evaluator lacks {what}"))
+                }
+            };
+        }
+        Ok(Err(obstacle))
+    }
+
+    fn matched(self, pattern: Query<'_>, document: &Document) -> Result<Vec<NodeId>, Failure> {
+        let items = Evaluator::new(document, self.setting).matched(pattern.expr)?;
+        Ok(items.iter().filter_map(Item::as_node).collect())
+    }
+
+    /// A context node at which the document is a witness; for patterns, a node that shows it.
+    fn context_in(self, document: &Document, marked: NodeId) -> Result<Option<NodeId>, Failure> {
+        if self.scope.kind == Kind::Match {
+            let sets = self
+                .question
+                .try_map(|pattern| self.matched(pattern, document))?;
+            let shows =
+                |node: &NodeId| match sets.as_ref().map(|set| set.binary_search(node).is_ok()) {
+                    Question::Contains { outer, inner } => inner && !outer,
+                    Question::Equivalent(one, other) => one != other,
+                    Question::Overlaps(one, other) => one && other,
+                    Question::Satisfiable(matches) => matches,
+                };
+            return Ok(document.nodes().find(shows));
+        }
+        let options = Options {
+            kind: self.scope.kind,
+            ..self.setting.options.clone()
+        };
+        let mut evaluator = Evaluator::new(
+            document,
+            Setting {
+                options: &options,
+                ..self.setting
+            },
+        );
+        let allowed = self
+            .scope
+            .context
+            .map(|context| self.matched(context, document))
+            .transpose()?;
+        let is_allowed = |node: &NodeId| {
+            allowed
+                .as_ref()
+                .is_none_or(|allowed| allowed.binary_search(node).is_ok())
+        };
+        let first = document.nodes().nth(marked.index());
+        let tries = if allowed.is_some() || document.nodes().len() <= FEW_NODES {
+            FEW_NODES
+        } else {
+            3
+        };
+        let mut failure = None;
+        for context in first
+            .into_iter()
+            .chain(document.nodes())
+            .filter(is_allowed)
+            .take(tries)
+        {
+            match evaluator.is_witness(self.question.map(|query| query.expr), context) {
+                Ok(true) => return Ok(Some(context)),
+                Ok(false) => {}
+                Err(Failure::OutOfTime) => return Err(Failure::OutOfTime),
+                Err(other) => failure = failure.or(Some(other)),
+            }
+        }
+        failure.map_or(Ok(None), Err)
+    }
+}
