@@ -10,6 +10,7 @@ pub(crate) mod index;
 pub(crate) mod setting;
 mod sources;
 mod values;
+mod xsd;
 
 use std::sync::OnceLock;
 

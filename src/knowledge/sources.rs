@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::builder::{Input, KnowledgeBuilder};
 use super::constraint::Stated;
-use super::dtd;
 use super::grammar::Grammar;
 use super::graph::{Graph, GraphReader, element_name};
+use super::{dtd, xsd};
 use crate::base::error::{Error, ErrorCode, Result};
 use crate::base::name::{Name, Namespaces, unbound_prefix};
 use crate::base::text::Text;
 use crate::xml::catalog::Catalog;
-use crate::xml::dtd::Dtd;
+use crate::xml::dtd::{Dtd, is_document};
 
 const RESTS_ON_DATA: &str = "this rests on sample data: it holds for documents that have no other parent-child pairs than the samples";
 
@@ -134,10 +134,15 @@ impl Sources {
                 Input::Text { name, text } => (PathBuf::from(name), text),
                 Input::File(path) => (path.clone(), Text::read(&path)?.content),
             };
-            let origin = path.file_name().unwrap_or_default().to_string_lossy();
-            let declarations = Dtd::parse(&text, &path, &catalog)?;
-            let grammar = dtd::grammar_of(&declarations, &origin, namespaces, notes)?;
-            namespaces.adopt(&grammar.prefixes);
+            let grammar = if is_document(&text) {
+                xsd::grammar_of(text, &path, &catalog, notes)?
+            } else {
+                let origin = path.file_name().unwrap_or_default().to_string_lossy();
+                let declarations = Dtd::parse(&text, &path, &catalog)?;
+                let grammar = dtd::grammar_of(&declarations, &origin, namespaces, notes)?;
+                namespaces.adopt(&grammar.prefixes);
+                grammar
+            };
             if grammar.roots.is_empty() {
                 let message = "this schema declares no element that could be a document element";
                 return Err(

@@ -43,6 +43,20 @@ impl Model {
         }
     }
 
+    pub fn particles(&self) -> usize {
+        self.size(&|_, _| 1)
+    }
+
+    pub fn has_slot(&self, is_wanted: &impl Fn(u32) -> bool) -> bool {
+        match self {
+            Self::Slot(slot) => is_wanted(*slot),
+            Self::Sequence(parts) | Self::Choice(parts) | Self::All(parts) => {
+                parts.iter().any(|part| part.has_slot(is_wanted))
+            }
+            Self::Repeat { model, .. } => model.has_slot(is_wanted),
+        }
+    }
+
     /// The number of particles once each bound is unrolled this often.
     fn size(&self, copies: &impl Fn(u32, Option<u32>) -> u32) -> usize {
         match self {
@@ -88,7 +102,7 @@ impl Compiler {
         let unrolled = model.size(&|min, max| kept_bound(min, max).unwrap_or(min));
         let mut net = Net {
             nodes: vec![Node::default(); 2],
-            unrolls: unrolled <= model.size(&|_, _| 1) + UNROLLED_PARTICLES,
+            unrolls: unrolled <= model.particles() + UNROLLED_PARTICLES,
             in_one_order,
             ..Net::default()
         };

@@ -158,7 +158,10 @@ impl<'a> Writer<'a> {
         // The value of an `xsi:type` has chosen its prefix already.
         let type_names = typed.valued_nodes().filter_map(|(node, values)| {
             Some((
-                values.type_name()?.namespace.as_str(),
+                values
+                    .type_name(document.string_value(node))?
+                    .namespace
+                    .as_str(),
                 Some(split_name(document.string_value(node)).0),
             ))
         });

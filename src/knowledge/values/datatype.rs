@@ -25,9 +25,9 @@ pub(crate) enum Variety {
     Atomic(&'static Builtin),
     List(Arc<Datatype>),
     Union(Vec<Arc<Datatype>>),
-    /// The value of `xsi:type`. If `is_open`, it may also name other types than `name`.
+    /// The value of `xsi:type`. If `is_open`, it may also name other types than `names`.
     TypeName {
-        name: Name,
+        names: Vec<Name>,
         written: String,
         is_open: bool,
     },
@@ -136,17 +136,18 @@ impl Datatype {
                 .map(|member| member.check(raw))
                 .max()
                 .unwrap_or(Validity::Invalid),
-            Variety::TypeName { name, is_open, .. } => match split_name(&value) {
-                (_, local) if local != name.local && !is_open => Validity::Invalid,
-                (prefix, local)
-                    if local == name.local
-                        && raw == value
-                        && is_ncname(prefix) != name.namespace.is_empty() =>
-                {
-                    Validity::Valid
+            Variety::TypeName { names, is_open, .. } => {
+                let (prefix, local) = split_name(&value);
+                match names.iter().find(|name| name.local == local) {
+                    Some(name)
+                        if raw == value && is_ncname(prefix) != name.namespace.is_empty() =>
+                    {
+                        Validity::Valid
+                    }
+                    None if !is_open => Validity::Invalid,
+                    _ => Validity::Unsure,
                 }
-                _ => Validity::Unsure,
-            },
+            }
         };
         self.facets
             .iter()

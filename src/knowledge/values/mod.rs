@@ -8,7 +8,7 @@ mod samples;
 use std::sync::Arc;
 
 use crate::base::name::Name;
-use crate::xml::lexical::collapse_space;
+use crate::xml::lexical::{collapse_space, split_name};
 pub(super) use builtin::{builtin_base, builtin_type};
 pub(super) use datatype::{Bound, Datatype, Facet, Space, Variety};
 pub(super) use pattern::Pattern;
@@ -57,6 +57,17 @@ impl Values {
             exact: true,
             ..Self::default()
         }
+    }
+
+    /// These strings, with any white space around them.
+    pub(super) fn tokens(tokens: &[&str]) -> Self {
+        let restricted = builtin_type("token").map(|mut datatype| {
+            datatype.restrict(Facet::Enumeration(
+                tokens.iter().map(|&token| token.to_owned()).collect(),
+            ));
+            Self::of(datatype.into())
+        });
+        restricted.unwrap_or_default()
     }
 
     pub(super) fn of(datatype: Arc<Datatype>) -> Self {
@@ -123,10 +134,12 @@ impl Values {
             .map_or(Role::Plain, |datatype| datatype.role)
     }
 
-    /// For an `xsi:type` attribute, the type that it names.
-    pub(super) fn type_name(&self) -> Option<&Name> {
+    /// For an `xsi:type` attribute, the type that the value names.
+    pub(super) fn type_name(&self, value: &str) -> Option<&Name> {
         match &self.datatype.as_ref()?.variety {
-            Variety::TypeName { name, .. } => Some(name),
+            Variety::TypeName { names, .. } => {
+                names.iter().find(|name| name.local == split_name(value).1)
+            }
             _ => None,
         }
     }

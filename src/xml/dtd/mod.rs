@@ -11,6 +11,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::catalog::Catalog;
+use super::lexical::is_name_start;
 use crate::base::error::{Error, Result};
 use declarations::Parser;
 pub(crate) use entities::predefined_entity;
@@ -126,22 +127,27 @@ impl Dtd {
         file: &Path,
         catalog: &Catalog,
     ) -> Result<Option<(Self, Range<usize>)>> {
-        let Some(start) = doctype_start(text) else {
+        let start = text.len() - after_remarks(text).len();
+        if !text[start..].starts_with("<!DOCTYPE") {
             return Ok(None);
-        };
+        }
         let (dtd, end) = Parser::new(text, start, file, catalog).doctype()?;
         Ok(Some((dtd, start..end)))
     }
 }
 
-fn doctype_start(text: &str) -> Option<usize> {
+/// Whether the text is an XML document, such as an XSD, and so no DTD.
+pub(crate) fn is_document(text: &str) -> bool {
+    let markup = after_remarks(text).strip_prefix('<');
+    markup.is_some_and(|rest| rest.starts_with("!DOCTYPE") || rest.starts_with(is_name_start))
+}
+
+/// What follows the leading white space, comments and processing instructions.
+fn after_remarks(text: &str) -> &str {
     let mut rest = text.trim_ascii_start();
-    while !rest.starts_with("<!DOCTYPE") {
-        let (_, after) = match rest.strip_prefix("<!--") {
-            Some(comment) => comment.split_once("-->")?,
-            None => rest.strip_prefix("<?")?.split_once("?>")?,
-        };
+    let skip = |rest, start, end| Some(str::strip_prefix(rest, start)?.split_once(end)?.1);
+    while let Some(after) = skip(rest, "<!--", "-->").or_else(|| skip(rest, "<?", "?>")) {
         rest = after.trim_ascii_start();
     }
-    Some(text.len() - rest.len())
+    rest
 }
