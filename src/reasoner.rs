@@ -62,7 +62,7 @@ impl Reasoner {
     /// The query's normal form: adorned for XPath, full for a partial pattern, NEXT for XQuery.
     pub fn normalize(&self, query: &str) -> Result<Rewrite> {
         self.rewrite(query, |setting| match self.options.language {
-            Language::XPath => pending(setting),
+            Language::XPath => crate::pattern::minimize::normalize(query, setting),
             Language::Partial => pending(setting),
             Language::XQuery => pending(setting),
         })

@@ -9,6 +9,10 @@ pub const QUERY_NESTING: usize = 2_000;
 /// Steps and conditions in an XPath query that `minimize` compares with each other.
 pub const PATTERN_NODES: usize = 30_000;
 
+/// Steps in a part of a query up to which `minimize` goes beyond the polynomial rules by default.
+/// Past it, the answer has a note instead of an error.
+pub const SEARCHED_STEPS: usize = 200;
+
 /// Bytes in a file that is read whole. Documents for `graph` and `--data` are streamed instead.
 pub const FILE_BYTES: usize = 256 << 20;
 

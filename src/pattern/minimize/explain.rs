@@ -1,12 +1,17 @@
 //! What `--explain` says of a minimization: sentences, a proof and a picture.
 
+use rustc_hash::FxHashMap;
+
+use super::draft::Draft;
 use super::prune::{Reason, Removal, removed_span};
 use super::rules::{Derived, written};
 use super::work::{Halt, Work};
 use crate::base::answer::{Explanation, Proof};
 use crate::base::span::Span;
 use crate::pattern::tree::forest::{Edge, Forest, NodeId};
+use crate::pattern::tree::picture;
 use crate::pattern::tree::terms::{Vocabulary, excerpt, premises_stated};
+use crate::syntax::xpath::ast::Expr;
 
 /// Branches of which the explanation says why they went, and as many of which why they stay.
 const BRANCHES_EXPLAINED: usize = 50;
@@ -15,8 +20,8 @@ const BRANCHES_EXPLAINED: usize = 50;
 pub(super) struct Record {
     sentences: Vec<String>,
     proofs: Vec<Proof>,
-    /// Where a removed step and the step that covers it start in the source.
-    pub covers: Vec<(usize, usize)>,
+    /// Where a removed step and the step that covers it stand in the source.
+    covers: Vec<(Span, Span)>,
 }
 
 impl Record {
@@ -78,15 +83,23 @@ pub(super) fn removal(Removal { branch, reason }: Removal, derived: &Derived, wo
         "{} goes: {why}.",
         located(removed_span(branch, forest), work)
     );
-    let start = |id| work.draft.in_source(forest.node(id).span).start;
-    let cover = match reason {
+    let place = |id| work.draft.in_source(forest.node(id).span);
+    let within = match reason {
         Reason::CoveredBy(cover) => Some(cover),
-        _ => forest.node(branch).parent,
+        _ => None,
     };
-    let cover = cover.map(|cover| (start(branch), start(cover)));
+    let images = forest
+        .node(branch)
+        .parent
+        .map(|parent| picture::images(branch, parent, within, forest, &derived.simulation));
+    let covers: Vec<_> = images
+        .into_iter()
+        .flatten()
+        .map(|(step, image)| (place(step), place(image)))
+        .collect();
     if let Some(record) = &mut work.record {
         record.add(sentence, proof);
-        record.covers.extend(cover);
+        record.covers.extend(covers);
     }
 }
 
@@ -138,7 +151,18 @@ fn obstacle(branch: NodeId, derived: &Derived, work: &Work) -> String {
         return "the rest implies it, but a position, a priority or a part that may raise an error depends on it".to_owned();
     }
     let inside = forest.subtrees(|id, _| id == branch);
-    let is_outside = |image: NodeId| inside.get(image as usize) != Some(&true);
+    let implied = ["implied_child", "implied_descendant"]
+        .map(|relation| derived.chased.model.tuples::<2>(relation));
+    let is_implied = |image| {
+        implied
+            .iter()
+            .any(|edges| edges.iter().any(|&[_, node]| node == image))
+    };
+    let is_outside = |image: NodeId| {
+        inside
+            .get(image as usize)
+            .map_or_else(|| is_implied(image), |inside| !inside)
+    };
     let lacks_match = |id: &NodeId| !simulation.simulators[*id as usize].iter().any(is_outside);
     if !lacks_match(&branch) {
         let parent = forest
@@ -168,7 +192,36 @@ fn obstacle(branch: NodeId, derived: &Derived, work: &Work) -> String {
     )
 }
 
-pub(super) fn explanation(work: &mut Work, is_minimal: bool) -> Option<Explanation> {
+/// The patterns of the query as it came, with what is no longer in the text marked.
+fn draw(original: &Expr, covers: &[(Span, Span)], work: &Work) -> Option<String> {
+    let source = work.draft.source();
+    let start = Work::new(
+        Draft::new(source, Span::new(0, source.len())),
+        work.expr.clone(),
+        work.policy,
+        work.setting,
+    );
+    let (forest, _) = start.lower(original).ok()?;
+    let at: FxHashMap<Span, NodeId> = forest
+        .numbered()
+        .map(|(id, node)| (node.span, id))
+        .collect();
+    let arrows: Vec<_> = covers
+        .iter()
+        .filter_map(|(step, image)| Some((*at.get(step)?, *at.get(image)?)))
+        .collect();
+    let survives = work.draft.survivors();
+    let is_removed = |id| {
+        !forest.node(id).span.range().any(&survives) && !forest.node(id).span.range().is_empty()
+    };
+    Some(picture::draw(&forest, &start, &is_removed, &arrows))
+}
+
+pub(super) fn explanation(
+    work: &mut Work,
+    original: &Expr,
+    is_minimal: bool,
+) -> Option<Explanation> {
     let mut record = work.record.take()?;
     if record.is_full() {
         record
@@ -201,6 +254,6 @@ pub(super) fn explanation(work: &mut Work, is_minimal: bool) -> Option<Explanati
     Some(Explanation {
         sentences: record.sentences,
         proof,
-        dot: None,
+        dot: draw(original, &record.covers, work),
     })
 }

@@ -3,26 +3,78 @@
 //! Every edit is spliced into the text, which is then parsed again, so that each stage sees
 //! exactly what the user will get.
 
+mod candidates;
 mod cuts;
 mod draft;
+mod exact;
 mod explain;
+mod hazards;
+mod judge;
+mod normal;
+mod plain;
 pub(crate) mod priority;
 mod prune;
 mod rules;
+mod search;
+mod sites;
+mod stages;
 mod work;
 
 use std::rc::Rc;
 
 use crate::base::answer::{Change, Rewrite};
-use crate::base::error::Result;
-use crate::base::options::Kind;
+use crate::base::error::{Error, Result};
+use crate::base::options::{Kind, Options};
 use crate::base::span::Span;
 use crate::knowledge::setting::Setting;
+use crate::pattern::decide::Query;
 pub(crate) use crate::pattern::tree::reading::Focus;
 use crate::syntax::splice::Edit;
 use crate::syntax::xpath::ast::Expr;
 use draft::Draft;
-use work::{Halt, Work};
+pub(crate) use normal::normalize;
+use work::Work;
+
+/// How far `minimize` goes. Each method includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Method {
+    Simulation,
+    Nonredundant,
+    Merge,
+    Exact,
+}
+
+impl Method {
+    fn named(options: &Options) -> Result<Option<Self>> {
+        Ok(Some(match options.method.as_deref() {
+            None => return Ok(None),
+            Some("simulation") => Self::Simulation,
+            Some("nonredundant") => Self::Nonredundant,
+            Some("merge") => Self::Merge,
+            Some("exact") => Self::Exact,
+            Some(other) => {
+                return Err(Error::request(format!(
+                    "`{other}` is no method for XPath; there are `simulation`, `nonredundant`, `merge` and `exact`"
+                )));
+            }
+        }))
+    }
+}
+
+/// A query with its text.
+struct Parsed {
+    text: String,
+    expr: Expr,
+}
+
+impl Parsed {
+    fn query(&self) -> Query<'_> {
+        Query {
+            expr: &self.expr,
+            source: &self.text,
+        }
+    }
+}
 
 /// How an expression inside a larger source may be rewritten.
 #[derive(Clone, Copy, Debug)]
@@ -61,22 +113,36 @@ pub(crate) struct Minimized {
 }
 
 pub(crate) fn minimize(query: &str, setting: Setting) -> Result<Rewrite> {
-    let original = Rc::new(Dialect::XPath.parse(query, setting.options.kind, setting)?);
-    let draft = Draft::new(query, Span::new(0, query.len()));
-    let mut work = Work::new(draft, original.clone(), Policy::QUERY, setting);
-    let minimal = work.finish()?;
-    if setting.options.kind == Kind::Match && !work.changes.is_empty() {
-        let notes = priority::notes(&original, &work.expr, &work.draft, setting.options.xpath);
+    let options = setting.options;
+    let original = Rc::new(Dialect::XPath.parse(query, options.kind, setting)?);
+    if let Some(context) = &options.context {
+        Dialect::XPath.parse(context, Kind::Select, setting)?;
+    }
+    let mut work = Work::new(
+        Draft::new(query, Span::new(0, query.len())),
+        original.clone(),
+        Policy::QUERY,
+        setting,
+    );
+    work.method = Method::named(options)?;
+    let minimal = work.finish(Work::minimize_query)?;
+    if options.kind == Kind::Match && !work.changes.is_empty() {
+        let notes = priority::notes(&original, &work.expr, &work.draft, options.xpath);
         work.notes.extend(notes);
     }
+    let size_before = original.size();
     Ok(Rewrite {
         query: work.draft.text().to_owned(),
-        size_before: original.size(),
-        size: work.expr.size(),
+        size_before,
+        size: if work.changes.is_empty() {
+            size_before
+        } else {
+            work.expr.size()
+        },
         paths: None,
         empty: work.is_empty,
         minimal,
-        explanation: explain::explanation(&mut work, minimal),
+        explanation: explain::explanation(&mut work, &original, minimal),
         changes: work.changes,
         notes: work.notes,
     })
@@ -91,7 +157,7 @@ pub(crate) fn minimize_part(
     policy: Policy,
     setting: Setting,
 ) -> Result<Minimized> {
-    if expr.size() == 0 {
+    if stages::is_cleared(expr, policy, setting) {
         return Ok(Minimized::default());
     }
     let draft = Draft::new(source, expr.span);
@@ -100,27 +166,10 @@ pub(crate) fn minimize_part(
         .parse(draft.text(), setting.options.kind, setting)?;
     let mut work = Work::new(draft, Rc::new(alone), policy, setting);
     work.record = None;
-    work.finish()?;
+    work.finish(Work::shrink)?;
     Ok(Minimized {
         edits: work.draft.edits(),
         changes: work.changes,
         notes: work.notes,
     })
-}
-
-impl Work<'_> {
-    /// Runs the stages for as long as time allows. Returns whether the result is proved minimal.
-    fn finish(&mut self) -> Result<bool> {
-        let outcome = self.apply_rules().map(|()| false);
-        self.changes.sort_by_key(|change| change.span.start);
-        match outcome {
-            Ok(minimal) => Ok(minimal),
-            Err(Halt::Refused(error)) => Err(error),
-            Err(Halt::Stopped(stop)) => {
-                self.notes
-                    .push(format!("{}, so a smaller query may exist", stop.reason()));
-                Ok(false)
-            }
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use super::explain;
 use super::priority::priorities;
 use super::prune::{Reason, Removal, edits, prune, removed_span};
-use super::work::{Halt, Work};
+use super::work::{Halt, Work, shows_facts};
 use crate::base::answer::ChangeKind;
 use crate::base::error::Error;
 use crate::base::limits::PATTERN_NODES;
@@ -13,11 +13,8 @@ use crate::pattern::tree::chase::Chased;
 use crate::pattern::tree::forest::{Cut, Forest, NodeId};
 use crate::pattern::tree::lower::Lowering;
 use crate::pattern::tree::simulation::Simulation;
-use crate::pattern::tree::terms::{Wording, excerpt};
+use crate::pattern::tree::terms::{PROVED_NODES, Wording, excerpt};
 use crate::syntax::xpath::ast::Expr;
-
-/// Nodes up to which a pattern gets proofs. Recording them takes memory that is quadratic.
-const PROVED_NODES: usize = 400;
 
 /// What the rules derived of the current text.
 pub(super) struct Derived<'a> {
@@ -54,7 +51,7 @@ impl Work<'_> {
             let message = format!("the query has more than {PATTERN_NODES} steps and conditions");
             return Err(Halt::Refused(Error::limit(message)));
         }
-        if self.shows_facts() && forest.nodes.len() <= PROVED_NODES {
+        if shows_facts(self.setting) && forest.nodes.len() <= PROVED_NODES {
             sought.fill(true);
         }
         let chased = Chased::of(forest, &sought, self.setting.knowledge, self, run)?;

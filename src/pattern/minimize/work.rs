@@ -4,20 +4,21 @@ use std::rc::Rc;
 
 use super::draft::Draft;
 use super::explain::Record;
-use super::{Dialect, Policy};
+use super::stages::{self, Bounds};
+use super::{Dialect, Method, Policy};
 use crate::base::answer::{Change, ChangeKind, Proof};
 use crate::base::budget::OutOfTime;
 use crate::base::error::{Error, Result};
 use crate::base::name::Namespaces;
 use crate::base::options::Kind;
-use crate::base::span::{Span, line_and_column};
+use crate::base::span::Span;
 use crate::engine::registry::SIMULATION;
 use crate::engine::{Run, Stop};
 use crate::knowledge::setting::Setting;
 use crate::pattern::tree::forest::NodeId;
 use crate::pattern::tree::reading::Need;
-use crate::pattern::tree::terms::{Wording, excerpt};
-use crate::pattern::typing::{Type, Typing};
+use crate::pattern::tree::terms::{Wording, excerpt, place};
+use crate::pattern::typing::Typing;
 use crate::syntax::splice::Edit;
 use crate::syntax::xpath::ast::Expr;
 use crate::syntax::xpath::{parse_as, parse_xquery};
@@ -25,6 +26,8 @@ use crate::syntax::xpath::{parse_as, parse_xquery};
 pub(super) struct Work<'a> {
     pub setting: Setting<'a>,
     pub policy: Policy,
+    pub method: Option<Method>,
+    pub bounds: Option<Rc<Bounds>>,
     pub draft: Draft<'a>,
     /// The draft, parsed.
     pub expr: Rc<Expr>,
@@ -89,6 +92,8 @@ impl<'a> Work<'a> {
         Self {
             setting,
             policy,
+            method: None,
+            bounds: None,
             draft,
             expr,
             changes,
@@ -115,8 +120,17 @@ impl<'a> Work<'a> {
         self.policy.keeps_priority && self.kind() == Kind::Match
     }
 
-    pub fn shows_facts(&self) -> bool {
-        shows_facts(self.setting)
+    /// A path that the context node is an answer of.
+    pub fn context(&self) -> Option<&'a str> {
+        self.setting
+            .options
+            .context
+            .as_deref()
+            .filter(|_| self.kind() != Kind::Match)
+    }
+
+    pub fn knows_nothing(&self) -> bool {
+        stages::knows_nothing(self.setting)
     }
 
     pub fn quote(&self, span: Span) -> String {
@@ -148,31 +162,34 @@ impl<'a> Work<'a> {
         });
     }
 
-    /// Replaces the whole query, which has no answer, unless it must stay as it is.
-    pub fn become_empty(&mut self, reason: &str, proof: Option<Proof>) {
+    /// Replaces the whole query, which has no answer, unless it must stay. Returns whether it did.
+    pub fn become_empty(&mut self, reason: &str, proof: Option<Proof>) -> bool {
         self.is_empty = true;
         let span = self.expr.span;
         let message = format!("`{}` can have no answer: {reason}", self.quote(span));
         if let Some(record) = &mut self.record {
             record.add(format!("{message}."), proof);
         }
-        let is_test =
-            self.kind() == Kind::Test || self.typing().type_of(&self.expr) == Type::Boolean;
-        let nothing = if is_test { "false()" } else { "()" };
+        let nothing = if self.kind() == Kind::Test {
+            "false()"
+        } else {
+            "()"
+        };
         if self.kind() == Kind::Match || self.policy.only_redundant {
             self.notes.push(message);
-        } else if let Some((draft, expr)) = self.attempt(vec![Edit::replace(span, nothing)]) {
+        } else if span.text(self.draft.text()) != nothing
+            && let Some((draft, expr)) = self.attempt(vec![Edit::replace(span, nothing)])
+        {
             self.report(ChangeKind::Empty, span, message);
             self.adopt(draft, expr);
+            return true;
         }
+        false
     }
 
     /// Where a span of the current text stands in the source.
     pub fn place_of(&self, span: Span) -> String {
-        match line_and_column(self.draft.source(), self.draft.in_source(span).start) {
-            (1, column) => format!("column {column}"),
-            (line, column) => format!("line {line}, column {column}"),
-        }
+        place(self.draft.source(), self.draft.in_source(span).start)
     }
 }
 

@@ -56,6 +56,36 @@ impl Need {
     }
 }
 
+/// The form of an expression, without its parentheses.
+pub(crate) enum Form<'e> {
+    /// All its steps navigate.
+    Path(&'e Path),
+    /// `and`, `or`, `|`, `intersect` or `except`.
+    Chain(&'e Chain),
+    Wrapper(Wrapper<'e>),
+    Value(ValueTest<'e>),
+    Opaque,
+}
+
+impl<'e> Form<'e> {
+    pub fn of(expr: &'e Expr, typing: Typing) -> Self {
+        let expr = expr.unparenthesized();
+        let all_navigate = |path: &Path| path.steps.iter().all(navigates);
+        let form = match &expr.kind {
+            ExprKind::Path(path) => all_navigate(path).then_some(Self::Path(path)),
+            ExprKind::And(chain)
+            | ExprKind::Or(chain)
+            | ExprKind::Union(chain)
+            | ExprKind::IntersectExcept(chain) => Some(Self::Chain(chain)),
+            ExprKind::Call(_) => Wrapper::of(expr, typing).map(Self::Wrapper),
+            _ => ValueTest::of(expr, typing)
+                .filter(|test| all_navigate(test.path))
+                .map(Self::Value),
+        };
+        form.unwrap_or(Self::Opaque)
+    }
+}
+
 /// `not`, `boolean`, or `exists` or `empty` on nodes.
 pub(crate) struct Wrapper<'e> {
     pub argument: &'e Expr,
@@ -160,6 +190,45 @@ pub(crate) fn stays(step: &Step) -> bool {
     matches!(step.axis_and_test(), Some((Axis::Itself, _))) && !step.follows_double_slash()
 }
 
+/// How many of a step's predicates come up to the last that may count positions.
+pub(crate) fn barrier(step: &Step, typing: Typing) -> usize {
+    let last = step
+        .predicates
+        .iter()
+        .rposition(|predicate| typing.is_positional(&predicate.expr));
+    last.map_or(0, |last| last + 1)
+}
+
+/// Whether two evaluations of an expression may give different nodes.
+pub(crate) fn may_make_nodes(expr: &Expr, typing: Typing) -> bool {
+    const MAKERS: [&str; 10] = [
+        "analyze-string",
+        "apply",
+        "copy-of",
+        "fold-left",
+        "fold-right",
+        "for-each",
+        "json-to-xml",
+        "parse-xml",
+        "parse-xml-fragment",
+        "snapshot",
+    ];
+    let mut makes = false;
+    expr.walk(&mut |part| {
+        makes |= match &part.kind {
+            ExprKind::Element(_)
+            | ExprKind::Special(_)
+            | ExprKind::Postfix { .. }
+            | ExprKind::FunctionReference { .. } => true,
+            ExprKind::Call(_) => {
+                standard_call(part, typing).is_none_or(|(name, _)| MAKERS.contains(&name))
+            }
+            _ => false,
+        }
+    });
+    makes
+}
+
 /// Whether the inside of an expression is left alone: there, prefixes change or errors are caught.
 pub(crate) fn is_sealed(expr: &Expr, typing: Typing) -> bool {
     match &expr.kind {
@@ -212,5 +281,14 @@ impl Focus {
                 is_foreign: self.is_foreign || !navigates(step),
             },
         }
+    }
+}
+
+/// The operands of nested chains of `and`, without their parentheses.
+pub(crate) fn conjuncts(expr: &Expr) -> Vec<&Expr> {
+    let expr = expr.unparenthesized();
+    match &expr.kind {
+        ExprKind::And(chain) => chain.operands.iter().flat_map(conjuncts).collect(),
+        _ => vec![expr],
     }
 }

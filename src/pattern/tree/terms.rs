@@ -4,7 +4,7 @@ use super::chase::{Chased, Extended};
 use super::forest::{NodeId, Test};
 use crate::base::answer::Proof;
 use crate::base::name::Namespaces;
-use crate::base::span::Span;
+use crate::base::span::{Span, line_and_column};
 use crate::engine::{Model, Terms};
 use crate::knowledge::constraint::{Constraint, NodeName};
 
@@ -18,6 +18,9 @@ pub(crate) trait Wording {
     fn namespaces(&self) -> &Namespaces;
 }
 
+/// Nodes up to which a forest gets proofs. Recording them takes memory that is quadratic.
+pub(crate) const PROVED_NODES: usize = 400;
+
 /// Characters of a query that a message quotes.
 const QUOTED: usize = 60;
 
@@ -30,6 +33,13 @@ pub(crate) fn excerpt(text: &str) -> String {
     let mut excerpt: String = characters.by_ref().take(QUOTED).collect();
     excerpt.extend(characters.next().map(|_| '…'));
     excerpt
+}
+
+pub(crate) fn place(source: &str, offset: usize) -> String {
+    match line_and_column(source, offset) {
+        (1, column) => format!("column {column}"),
+        (line, column) => format!("line {line}, column {column}"),
+    }
 }
 
 pub(crate) struct Vocabulary<'a> {
@@ -166,7 +176,35 @@ impl Terms for Vocabulary<'_> {
     }
 }
 
-/// A sentence that lists the lines of files that a proof rests on, if it rests on any.
-pub(crate) fn premises_stated(_proof: &Proof) -> Option<String> {
-    None
+/// A sentence that lists the constraints that a proof rests on, if it rests on any.
+pub(crate) fn premises_stated(proof: &Proof) -> Option<String> {
+    let (mut used, mut pending) = (Vec::new(), vec![proof]);
+    while let Some(step) = pending.pop() {
+        let constraint =
+            stated(&step.fact).filter(|it| step.premises.is_empty() && !used.contains(it));
+        used.extend(constraint);
+        pending.extend(step.premises.iter().rev());
+    }
+    (!used.is_empty()).then(|| format!("This uses {}.", used.join(", ")))
+}
+
+/// The constraint and its place, if the fact is one that a line gives.
+fn stated(fact: &str) -> Option<String> {
+    let (relation, columns) = fact.split_once("(`")?;
+    let (line, names) = columns.rsplit_once("`, \"")?;
+    let names: Vec<&str> = names.strip_suffix("\")")?.split("\", \"").collect();
+    let constraint = match (relation, &names[..]) {
+        ("stated_child", [parent, child]) => format!("`{parent} -> {child}`"),
+        ("stated_descendant", [top, below]) => format!("`{top} => {below}`"),
+        ("stated_subtype", [narrow, wide]) => format!("`{narrow} <= {wide}`"),
+        ("stated_co_occurrence", [one, other]) => format!("`{one} ~ {other}`"),
+        ("stated_parent", [parent, child]) => format!("`{parent} <- {child}`"),
+        ("stated_ancestor", [top, below]) => format!("`{top} <== {below}`"),
+        ("stated_sibling", [parent, present, sibling]) => {
+            format!("`{parent}: {present} -> {sibling}`")
+        }
+        ("list_end" | "condition_end", [_, sibling]) => format!("the required sibling `{sibling}`"),
+        _ => return None,
+    };
+    Some(format!("{constraint} ({line})"))
 }

@@ -1,0 +1,144 @@
+//! Asks the exact procedure whether one version of a site may stand for another.
+
+use super::hazards::hazards;
+use super::priority::{branches, default_priority};
+use super::{Dialect, Parsed};
+use crate::base::budget::OutOfTime;
+use crate::base::options::Kind;
+use crate::base::question::Question;
+use crate::knowledge::setting::Setting;
+use crate::pattern::decide::{Proved, Query, Scope, proves};
+use crate::pattern::typing::Typing;
+
+pub(super) type Judged<T = Option<Proved>> = Result<T, OutOfTime>;
+
+/// The place of a site.
+pub(super) struct Judge<'a> {
+    pub setting: Setting<'a>,
+    pub dialect: Dialect,
+    pub kind: Kind,
+    pub is_foreign: bool,
+    pub context: Option<Parsed>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn parse(&self, text: String, kind: Kind) -> Option<Parsed> {
+        let expr = self.dialect.parse(&text, kind, self.setting).ok()?;
+        Some(Parsed { text, expr })
+    }
+
+    /// The same place, but with another focus.
+    pub fn at(&self, context: Option<String>, kind: Kind) -> Self {
+        let context = context.and_then(|context| self.parse(context, Kind::Select));
+        Self {
+            kind,
+            context,
+            ..*self
+        }
+    }
+
+    pub fn proves_as(&self, kind: Kind, question: Question<Query>) -> Judged {
+        let context = self.context.as_ref().map(Parsed::query);
+        proves(
+            question,
+            Scope {
+                kind,
+                context,
+                is_foreign: self.is_foreign,
+            },
+            self.setting,
+        )
+    }
+
+    pub fn equivalent(&self, one: &Parsed, other: &Parsed) -> Judged {
+        self.proves_as(self.kind, Question::Equivalent(one.query(), other.query()))
+    }
+
+    pub fn contains(&self, outer: &Parsed, inner: &Parsed) -> Judged {
+        self.proves_as(
+            self.kind,
+            Question::Contains {
+                outer: outer.query(),
+                inner: inner.query(),
+            },
+        )
+    }
+
+    pub fn is_empty(&self, query: Query) -> Judged {
+        self.proves_as(self.kind, Question::Satisfiable(query))
+    }
+
+    /// Whether each part of `new` that may fail meets only nodes that its like met in `old`.
+    pub fn exposes_no_error(&self, old: &Parsed, new: &Parsed) -> Judged<bool> {
+        let typing = Typing::new(self.setting.options);
+        let [before, after] =
+            [old, new].map(|version| hazards(&version.expr, &version.text, typing));
+        // A relative pattern is tried at every node, which no context says.
+        let judge = self.at(
+            self.context
+                .as_ref()
+                .filter(|_| self.kind != Kind::Match)
+                .map(|it| it.text.clone()),
+            Kind::Select,
+        );
+        for hazard in after {
+            let alike = before
+                .iter()
+                .filter(|earlier| earlier.cause == hazard.cause);
+            let alike: Vec<&str> = alike.map(|earlier| earlier.nodes.as_str()).collect();
+            if alike.contains(&hazard.nodes.as_str()) {
+                continue;
+            }
+            // The paths to the hazards would count the positions of the site's focus anew.
+            if typing.reads_position(&old.expr) || !judge.covers(&alike, &[&hazard.nodes])? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether two equivalent patterns match every node with the same highest default priority.
+    pub fn keeps_priorities(&self, old: &Parsed, new: &Parsed) -> Judged<bool> {
+        let [before, after] = [old, new].map(|pattern| {
+            let ranked = |branch| {
+                (
+                    default_priority(branch, self.setting.options.xpath),
+                    branch.span.text(&pattern.text),
+                )
+            };
+            branches(&pattern.expr)
+                .into_iter()
+                .map(ranked)
+                .collect::<Vec<_>>()
+        });
+        let mut levels: Vec<f64> = before
+            .iter()
+            .chain(&after)
+            .map(|&(priority, _)| priority)
+            .collect();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        for &level in levels.iter().skip(1) {
+            let [one, other] = [&before, &after].map(|branches| {
+                branches
+                    .iter()
+                    .filter(|&&(priority, _)| priority >= level)
+                    .map(|&(_, text)| text)
+                    .collect::<Vec<_>>()
+            });
+            if one != other && !(self.covers(&one, &other)? && self.covers(&other, &one)?) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether the union of some paths contains that of others.
+    fn covers(&self, outer: &[&str], inner: &[&str]) -> Judged<bool> {
+        let [outer, inner] = [outer, inner].map(|paths| self.parse(paths.join(" | "), self.kind));
+        match outer.zip(inner) {
+            Some((outer, inner)) => Ok(self.contains(&outer, &inner)?.is_some()),
+            None => Ok(false),
+        }
+    }
+}
