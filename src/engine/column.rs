@@ -14,3 +14,6 @@ pub(crate) type Number = u32;
 
 /// A string. Rules write it in quotes.
 pub(crate) type Text = u32;
+
+/// A sort of node in a schema: a type of element, or its attributes, text or comments.
+pub(crate) type Sort = u32;

@@ -11,6 +11,8 @@ rule_sets! {
     closure,
 
     // Schemas and dimension graphs.
+    reach,
+    reach_lattice,
 
     // Tree patterns.
     tree,
@@ -39,6 +41,14 @@ programs! {
     }
 
     // Schemas and dimension graphs.
+
+    /// Walks a path over the grammar.
+    REACH {
+        sets reach;
+        reads child_sort, attribute_sort, starts_at, walk_next, admits, stays, goes_down, goes_up,
+            goes_on, goes_to_attributes, goes_sideways, goes_anywhere;
+        derives lands_on, dead_step;
+    }
 
     // Tree patterns.
 

@@ -135,6 +135,7 @@ impl KnowledgeBuilder {
             )
         }));
         Ok(Knowledge {
+            sorts: std::sync::OnceLock::new(),
             index: std::sync::OnceLock::new(),
             constraints,
             grammar: loaded.grammar,

@@ -7,6 +7,7 @@ mod dtd;
 pub(crate) mod grammar;
 pub(crate) mod graph;
 pub(crate) mod index;
+pub(crate) mod reach;
 pub(crate) mod setting;
 mod sources;
 mod values;
@@ -39,6 +40,7 @@ pub struct Knowledge {
     namespaces: Namespaces,
     notes: Vec<String>,
     index: OnceLock<Index>,
+    sorts: OnceLock<std::sync::Arc<reach::Sorts>>,
 }
 
 impl Knowledge {

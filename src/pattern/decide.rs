@@ -61,6 +61,11 @@ pub(crate) fn decide(question: Question<&str>, setting: Setting<'_>) -> Result<D
         context: context.as_ref().map(as_query),
         is_foreign: false,
     };
+    if let Question::Satisfiable(query) = &parsed
+        && let Some(decision) = super::dead_path::refute(as_query(query), scope, setting)
+    {
+        return Ok(decision);
+    }
     let decision = decide_parsed(parsed.as_ref().map(as_query), scope, setting);
     Ok(decision.unwrap_or_else(|OutOfTime| Decision::unknown(OutOfTime::REASON)))
 }

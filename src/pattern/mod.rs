@@ -1,6 +1,7 @@
 //! XPath as tree patterns: lowering, deciding, minimizing and evaluating.
 
 mod claim;
+mod dead_path;
 pub(crate) mod decide;
 pub(crate) mod eval;
 mod logic;
