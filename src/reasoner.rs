@@ -54,7 +54,7 @@ impl Reasoner {
     pub fn minimize(&self, query: &str) -> Result<Rewrite> {
         self.rewrite(query, |setting| match self.options.language {
             Language::XPath => crate::pattern::minimize::minimize(query, setting),
-            Language::Partial => pending(setting),
+            Language::Partial => crate::partial::minimize(query, setting),
             Language::XQuery => pending(setting),
         })
     }
@@ -63,7 +63,7 @@ impl Reasoner {
     pub fn normalize(&self, query: &str) -> Result<Rewrite> {
         self.rewrite(query, |setting| match self.options.language {
             Language::XPath => crate::pattern::minimize::normalize(query, setting),
-            Language::Partial => pending(setting),
+            Language::Partial => crate::partial::normalize(query, setting),
             Language::XQuery => pending(setting),
         })
     }
@@ -96,7 +96,7 @@ impl Reasoner {
         self.run(checked_size(query)?, |setting| {
             match self.options.language {
                 Language::XPath => eval::evaluate(query, document, setting),
-                Language::Partial => pending(setting),
+                Language::Partial => crate::partial::evaluate(query, document, setting),
                 Language::XQuery => Err(Error::request(
                     "`eval` takes XPath and partial patterns, not XQuery",
                 )),
@@ -109,7 +109,7 @@ impl Reasoner {
         question.try_map(|query| checked_size(query).map(|size| bytes += size))?;
         let mut decision: Decision = self.run(bytes, |setting| match self.options.language {
             Language::XPath => crate::pattern::decide::decide(question, setting),
-            Language::Partial => pending(setting),
+            Language::Partial => crate::partial::decide(question, setting),
             Language::XQuery => pending(setting),
         })?;
         decision.notes.extend_from_slice(self.knowledge.notes());

@@ -71,3 +71,12 @@ pub const PROOF_REPEATS: usize = 200;
 
 /// Transitions in the automata of one schema's content models.
 pub const SCHEMA_MOVES: usize = 10_000_000;
+
+/// Nodes in a partial pattern, a shared one counted on each of its paths.
+pub const PARTIAL_NODES: usize = 4_000;
+
+/// Names in a dimension graph that partial patterns are read against.
+pub const PARTIAL_GRAPH_NAMES: usize = 10_000;
+
+/// Bytes in the XPath union that stands for a partial pattern.
+pub const PARTIAL_UNION_BYTES: usize = 16 << 20;

@@ -17,3 +17,9 @@ pub(crate) type Text = u32;
 
 /// A sort of node in a schema: a type of element, or its attributes, text or comments.
 pub(crate) type Sort = u32;
+
+/// A path of a partial pattern.
+pub(crate) type Path = u32;
+
+/// What all the routes through a dimension graph that meet one premise have in common.
+pub(crate) type Instance = u32;

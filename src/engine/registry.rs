@@ -22,6 +22,10 @@ rule_sets! {
     simulation_lattice,
 
     // Partial patterns.
+    partial_patterns,
+    full_form,
+    augmentation,
+    swings,
 
     // XQuery.
 
@@ -70,6 +74,22 @@ programs! {
     }
 
     // Partial patterns.
+
+    /// Closes a partial pattern under the inference rules and what a graph adds.
+    FULL_FORM {
+        sets partial_patterns, full_form, augmentation;
+        reads document_node, partial_path, path_node, path_child, path_below, shared_node,
+            disjoint_values, needs_node, needs_pair, needs_order, routes_node, routes_below,
+            routes_child;
+        derives path_child, path_below, shared_node, path_clash;
+    }
+
+    /// Finds the swings of a partial pattern in full form.
+    SWINGS {
+        sets partial_patterns, swings;
+        reads path_child, path_below, shared_node;
+        derives child_chain, three_path_virtual, two_path_virtual, outside_class_c;
+    }
 
     // XQuery.
 

@@ -141,6 +141,7 @@ impl KnowledgeBuilder {
             grammar: loaded.grammar,
             graph: loaded.graph,
             has_schema: loaded.has_schema,
+            dimensions: Default::default(),
             rules,
             closure,
             namespaces: exported,

@@ -3,6 +3,7 @@
 mod builder;
 pub(crate) mod closure;
 pub(crate) mod constraint;
+pub(crate) mod dimensions;
 mod dtd;
 pub(crate) mod grammar;
 pub(crate) mod graph;
@@ -20,6 +21,7 @@ use crate::engine::UserRules;
 pub use builder::KnowledgeBuilder;
 use closure::Closure;
 use constraint::Stated;
+use dimensions::Dimensions;
 use grammar::Grammar;
 use graph::Graph;
 use index::{ANY_DOCUMENT, Index};
@@ -34,6 +36,8 @@ pub struct Knowledge {
     pub(crate) graph: Option<Graph>,
     /// A schema or a root was given, so the grammar says more than the graph.
     pub(crate) has_schema: bool,
+    /// `graph` as partial patterns search it, made when the first of them asks.
+    pub(crate) dimensions: OnceLock<Dimensions>,
     pub(crate) rules: UserRules,
     /// The closure of `constraints` together with those that the grammar implies.
     pub(crate) closure: Closure,

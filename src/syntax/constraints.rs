@@ -94,9 +94,9 @@ pub(crate) fn parse_name(text: &str) -> Option<WrittenName<'_>> {
     cursor.rest().is_empty().then_some(name)
 }
 
-struct Cursor<'a> {
-    text: &'a str,
-    at: usize,
+pub(super) struct Cursor<'a> {
+    pub text: &'a str,
+    pub at: usize,
 }
 
 impl<'a> Cursor<'a> {
@@ -192,7 +192,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A name with no colon, or nothing. The `-` of a following `->` is no part of it.
-    fn word(&mut self) -> &'a str {
+    pub fn word(&mut self) -> &'a str {
         let rest = self.rest();
         if !rest.starts_with(is_name_start) {
             return "";
@@ -217,28 +217,28 @@ impl<'a> Cursor<'a> {
         Ok(inner)
     }
 
-    fn rest(&self) -> &'a str {
+    pub fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
 
-    fn skip_blanks(&mut self) {
+    pub fn skip_blanks(&mut self) {
         let is_blank = |next: char| next.is_whitespace() && next != '\n' && next != '\r';
         self.at = self.text.len() - self.rest().trim_start_matches(is_blank).len();
     }
 
-    fn eat(&mut self, symbol: &str) -> bool {
+    pub fn eat(&mut self, symbol: &str) -> bool {
         self.skip_blanks();
         let found = self.rest().starts_with(symbol);
         self.at += if found { symbol.len() } else { 0 };
         found
     }
 
-    fn at_line_end(&mut self) -> bool {
+    pub fn at_line_end(&mut self) -> bool {
         self.skip_blanks();
         self.rest().is_empty() || self.rest().starts_with(['#', '\n', '\r'])
     }
 
-    fn next_line(&mut self) -> bool {
+    pub fn next_line(&mut self) -> bool {
         let Some(length) = self.rest().find(['\n', '\r']) else {
             return false;
         };
@@ -251,7 +251,7 @@ impl<'a> Cursor<'a> {
         true
     }
 
-    fn expected(&self, what: &str) -> Error {
+    pub fn expected(&self, what: &str) -> Error {
         let (found, width) = match self.rest().chars().next() {
             None | Some('\n' | '\r') => ("the end of the line".to_owned(), 0),
             Some(next) => (format!("`{}`", next.escape_debug()), next.len_utf8()),

@@ -275,7 +275,9 @@ impl<'a> Parser<'a> {
             let (id, sentence) = comment.text.split_once(": ")?;
             let more = block[index + 1..].iter().map(|it| it.text);
             let lines: Vec<_> = [sentence.trim()].into_iter().chain(more).collect();
-            let is_id = id.starts_with(|first: char| !first.is_uppercase());
+            // `Note: ..` is prose, and `IR5: ..` is an id.
+            let is_id = id.starts_with(|first: char| !first.is_uppercase())
+                || id.ends_with(|last: char| last.is_ascii_digit());
             (is_id && id.chars().all(is_id_part)).then(|| (id.to_owned(), lines.join(" ")))
         })
     }
