@@ -3,5 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod bad_input;
+mod batch;
 mod documented;
 mod eval;
+mod questions;

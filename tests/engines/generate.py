@@ -54,7 +54,7 @@ class Queries:
         while True:
             self.earlier.clear()
             query = self.expand(symbol, self.random.randint(4, 8))
-            if 4 <= len(str(query)) <= longest:
+            if 10 <= len(str(query)) <= longest:
                 return query
 
     def expand(self, symbol: str, depth: int) -> Query:
