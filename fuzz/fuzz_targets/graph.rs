@@ -1,0 +1,8 @@
+//! Dimension graphs.
+#![no_main]
+
+use espalier::Knowledge;
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    espalier_fuzz::load(Knowledge::builder().graph("fuzz", text));
+});

@@ -1,0 +1,8 @@
+//! Users' Datalog rules.
+#![no_main]
+
+use espalier::Knowledge;
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    espalier_fuzz::load(Knowledge::builder().rules("fuzz", text));
+});
