@@ -1,4 +1,4 @@
-//! Reasoning about queries over trees.
+#![doc = include_str!("../docs/library.md")]
 
 mod base;
 #[cfg(feature = "cli")]
