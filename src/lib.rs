@@ -13,6 +13,7 @@ mod pattern;
 mod reasoner;
 pub mod rules;
 mod syntax;
+mod tree_pattern;
 mod xml;
 
 pub use base::answer::{
@@ -26,4 +27,5 @@ pub use knowledge::graph::{Graph, GraphReader};
 pub use knowledge::{Knowledge, KnowledgeBuilder};
 pub use pattern::eval::Value;
 pub use reasoner::Reasoner;
+pub use tree_pattern::{Embedding, PatternEdge, PatternNode, PatternRewrite, TreePattern};
 pub use xml::Document;

@@ -40,6 +40,11 @@ impl Reasoner {
         Self { options, knowledge }
     }
 
+    /// A reasoner with the same knowledge and other options.
+    pub(crate) fn with_options(&self, options: Options) -> Self {
+        Self::with_knowledge(options, self.knowledge.clone())
+    }
+
     /// The options, with the prefixes that the knowledge binds added.
     pub fn options(&self) -> &Options {
         &self.options

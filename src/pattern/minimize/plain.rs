@@ -278,6 +278,11 @@ impl<'e> Look<'e, '_> {
         let may_be_certain =
             (is_absolute || path.steps.iter().all(stays)) && path.steps.iter().all(is_trivial);
         (!(may_be_certain && need != Need::Sequence || is_absolute && level > 0)).then_some(())?;
+        if let [owner, attribute] = &path.steps[..] {
+            // In `//*/@x`, and in the pattern `*/@x`, the wildcard says nothing.
+            let is_attribute = matches!(attribute.axis_and_test(), Some((Axis::Attribute, _)));
+            (!(is_attribute && is_trivial(owner) && level == 0)).then_some(())?;
+        }
         // For each step with predicates, its level, the marks of each, and where the rest starts.
         let mut forks = Vec::new();
         let mut is_leaf = false;

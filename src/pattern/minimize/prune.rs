@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::cuts::{ConjunctCutter, delete};
 use crate::base::span::Span;
-use crate::pattern::tree::forest::{Cut, Forest, NodeId};
+use crate::pattern::tree::forest::{Cut, Edge, Forest, NodeId};
 use crate::pattern::tree::simulation::Simulation;
 use crate::pattern::typing::Typing;
 use crate::syntax::splice::Edit;
@@ -84,11 +84,19 @@ fn prune_branches(
     let mut brought = None;
     for index in order {
         let (branch, fence) = (branches[index], fences[index]);
-        let is_ahead_of_fence =
-            |sibling: NodeId| branches.get(fence).is_none_or(|&fence| sibling < fence);
+        let is_ahead_of_fence = |sibling: NodeId| {
+            branches.get(fence).is_none_or(|&fence| {
+                sibling < fence || sibling == fence && fails_alike(sibling, forest)
+            })
+        };
+        // A user's rule may name any node as a cover.
+        let is_there = |&sibling: &NodeId| {
+            sibling != branch
+                && branches.binary_search(&sibling).is_ok()
+                && !is_gone[sibling as usize]
+        };
         let mut coverers = simulation.coverers[branch as usize].iter();
-        let cover =
-            coverers.find(|&sibling| !is_gone[sibling as usize] && is_ahead_of_fence(sibling));
+        let cover = coverers.find(|sibling| is_there(sibling) && is_ahead_of_fence(*sibling));
         let is_required =
             simulation.always_there[branch as usize] && forest.node(parent).narrowed_after <= fence;
         if let Some(reason) = cover
@@ -112,6 +120,17 @@ fn prune_branches(
             });
         }
     }
+}
+
+/// Whether a cover can fail only in its first step. What it covers has that same step, and would
+/// have failed first.
+fn fails_alike(cover: NodeId, forest: &Forest) -> bool {
+    let node = forest.node(cover);
+    node.edge == Edge::Link
+        && node
+            .branches
+            .iter()
+            .all(|&below| !forest.node(below).may_fail)
 }
 
 /// For each branch, the index of the next one that counts positions or may fail, or else the end.

@@ -12,11 +12,11 @@ use crate::base::error::{Error, Result};
 use crate::base::name::Namespaces;
 use crate::base::options::Kind;
 use crate::base::span::Span;
-use crate::engine::registry::SIMULATION;
 use crate::engine::{Run, Stop};
 use crate::knowledge::setting::Setting;
 use crate::pattern::tree::forest::NodeId;
 use crate::pattern::tree::reading::Need;
+use crate::pattern::tree::simulation::is_interpreted;
 use crate::pattern::tree::terms::{Wording, excerpt, place};
 use crate::pattern::typing::Typing;
 use crate::syntax::splice::Edit;
@@ -79,7 +79,7 @@ impl Dialect {
 
 /// Whether someone reads the facts, so that the rules must run even where they can remove nothing.
 pub(super) fn shows_facts(setting: Setting) -> bool {
-    SIMULATION.is_interpreted(Run {
+    is_interpreted(Run {
         proofs: false,
         ..setting.run()
     })

@@ -74,6 +74,7 @@ impl<'a> Chased<'a> {
     /// The steps that name an empty type, in order.
     pub fn impossible(&self) -> Vec<NodeId> {
         let mut steps = self.model.tuples::<1>("impossible").as_flattened().to_vec();
+        steps.retain(|&step| (step as usize) < self.nodes.forest.nodes.len());
         steps.sort_unstable();
         steps
     }

@@ -10,4 +10,6 @@ pub(crate) mod reading;
 pub(crate) mod simulation;
 pub(crate) mod smallest;
 pub(crate) mod terms;
+#[cfg(test)]
+mod tests;
 pub(crate) mod verdict;

@@ -2,6 +2,8 @@
 //!
 //! A leaf may also be an attribute, with or without a constant value.
 
+use std::fmt;
+
 use rustc_hash::FxHashSet;
 
 use super::reading::conjuncts;
@@ -66,6 +68,15 @@ impl Label {
     }
 }
 
+impl fmt::Display for Label {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.spelling)?;
+        self.value
+            .iter()
+            .try_for_each(|(_, literal)| write!(out, " = {literal}"))
+    }
+}
+
 struct Reader<'a> {
     nodes: Vec<PureNode>,
     text: &'a str,
@@ -109,16 +120,23 @@ impl Pattern {
                 .then_some(())?;
             nodes[1].is_descendant |= start == Start::ImpliedRoot;
         }
-        let is_always_true = kind == Kind::Test
-            && start == Start::Root
-            && nodes.len() == 2
-            && nodes[1].label.name.is_none();
+        // Every document has an element, and every attribute has one as its parent.
+        let says_nothing = match &nodes[1..] {
+            [first] => first.label.name.is_none() && kind == Kind::Test,
+            [first, second] => {
+                first.label.name.is_none()
+                    && first.is_descendant
+                    && second.label.is_attribute()
+                    && (output == 2 || kind == Kind::Test)
+            }
+            _ => false,
+        };
         // Two tests of one attribute speak of one node, which a tree pattern cannot say.
         let mut attributes = FxHashSet::default();
         let is_tree = nodes.iter().all(|node| {
             !node.label.is_attribute() || attributes.insert((node.parent, &node.label.name))
         });
-        (is_tree && !is_always_true).then_some(())?;
+        (is_tree && !(says_nothing && start != Start::Context)).then_some(())?;
         Some(Self {
             nodes,
             output: (kind != Kind::Test).then_some(output),
@@ -323,16 +341,8 @@ impl Printer<'_> {
 
     fn step(&self, id: usize, text: &mut String) {
         let node = &self.pattern.nodes[id];
-        text.extend([
-            if node.is_descendant { "//" } else { "/" },
-            &node.label.spelling,
-        ]);
-        text.extend(
-            node.label
-                .value
-                .iter()
-                .flat_map(|(_, literal)| [" = ", literal]),
-        );
+        *text += if node.is_descendant { "//" } else { "/" };
+        *text += &node.label.to_string();
     }
 
     /// Prints the predicates of a step, and the steps after it.

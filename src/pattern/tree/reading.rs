@@ -201,32 +201,22 @@ pub(crate) fn barrier(step: &Step, typing: Typing) -> usize {
 
 /// Whether two evaluations of an expression may give different nodes.
 pub(crate) fn may_make_nodes(expr: &Expr, typing: Typing) -> bool {
-    const MAKERS: [&str; 10] = [
-        "analyze-string",
-        "apply",
-        "copy-of",
-        "fold-left",
-        "fold-right",
-        "for-each",
-        "json-to-xml",
-        "parse-xml",
-        "parse-xml-fragment",
-        "snapshot",
-    ];
-    let mut makes = false;
-    expr.walk(&mut |part| {
-        makes |= match &part.kind {
-            ExprKind::Element(_)
-            | ExprKind::Special(_)
-            | ExprKind::Postfix { .. }
-            | ExprKind::FunctionReference { .. } => true,
-            ExprKind::Call(_) => {
-                standard_call(part, typing).is_none_or(|(name, _)| MAKERS.contains(&name))
-            }
-            _ => false,
+    let makes = |part| may_make_nodes(part, typing);
+    match &expr.kind {
+        ExprKind::Variable(_) | ExprKind::Empty => false,
+        ExprKind::Parenthesized(inner) => makes(inner),
+        ExprKind::Path(path) => path.steps.iter().filter_map(Step::primary).any(makes),
+        ExprKind::Union(chain) | ExprKind::IntersectExcept(chain) | ExprKind::Sequence(chain) => {
+            chain.operands.iter().any(makes)
         }
-    });
-    makes
+        _ => match standard_call(expr, typing) {
+            Some(("current" | "doc" | "document", _)) => false,
+            Some(("root" | "id" | "key", arguments)) => arguments
+                .iter()
+                .any(|argument| !is_literal(argument) && makes(argument)),
+            _ => true,
+        },
+    }
 }
 
 /// Whether the inside of an expression is left alone: there, prefixes change or errors are caught.

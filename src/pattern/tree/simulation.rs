@@ -5,7 +5,7 @@ use super::forest::{Edge, NodeId, Test};
 use super::lattice;
 use super::terms::{Vocabulary, Wording};
 use crate::base::answer::Proof;
-use crate::engine::registry::SIMULATION;
+use crate::engine::registry::{CHASE, SIMULATION};
 use crate::engine::{Bits, Facts, Model, Run, Stop};
 
 /// What the rules derived of the nodes that were sought. Each list has an entry for each node.
@@ -27,7 +27,7 @@ impl Simulation {
         wording: &dyn Wording,
         run: Run,
     ) -> Result<Self, Stop> {
-        if SIMULATION.is_interpreted(run) {
+        if is_interpreted(run) {
             Self::plain(chased, sought, wording, run)
         } else {
             Ok(lattice::simulate(chased, sought, run.budget)?)
@@ -93,6 +93,11 @@ impl Simulation {
             .as_ref()?
             .proof(relation, tuple, &Vocabulary::of(chased, wording))
     }
+}
+
+/// Whether the plain rules run, for proofs, for a user's rules or to list the facts.
+pub(crate) fn is_interpreted(run: Run) -> bool {
+    CHASE.is_interpreted(run) || SIMULATION.is_interpreted(run)
 }
 
 /// Calls `visit` with each node and each test that it passes.
