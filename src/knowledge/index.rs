@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::constraint::{Constraint, NodeName, Stated};
-use super::grammar::{AttributeUse, Content, ElementType, Grammar, NameClass, State, Text, Values};
+use super::grammar::{Content, Grammar, NameClass, State, Text};
 use crate::xml::NodeKind;
 
 /// An element type of the grammar or, after those, one of the other kinds of node.
@@ -86,24 +86,7 @@ impl<T: Copy> ByLocalName<T> {
 }
 
 /// The grammar of all documents.
-pub(crate) static ANY_DOCUMENT: LazyLock<Grammar> = LazyLock::new(|| {
-    let any_attribute = AttributeUse {
-        name: NameClass::default(),
-        required: false,
-        values: Values::default(),
-    };
-    let any_element = ElementType {
-        text: Text::Mixed,
-        attributes: vec![any_attribute],
-        ..ElementType::default()
-    };
-    Grammar {
-        types: vec![any_element],
-        contents: vec![Content::any_of([0])],
-        roots: vec![0],
-        ..Grammar::default()
-    }
-});
+pub(crate) static ANY_DOCUMENT: LazyLock<Grammar> = LazyLock::new(Grammar::universal);
 
 /// Trees that a query builds or is handed: a document node there may hold any children.
 pub(crate) static ANY_TREE: LazyLock<Index> = LazyLock::new(|| {

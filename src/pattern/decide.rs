@@ -5,6 +5,7 @@ pub(crate) use super::logic::lower::Query;
 
 use super::claim::Claim;
 use super::search::Search;
+use super::tree::verdict::by_rules;
 use super::witness::{Obstacle, Replay};
 use crate::base::answer::{Decision, Explanation, Proof, Verdict, Witness};
 use crate::base::budget::OutOfTime;
@@ -80,6 +81,14 @@ pub(crate) fn decide_parsed(
     scope: Scope<'_>,
     setting: Setting<'_>,
 ) -> Result<Decision, OutOfTime> {
+    // Rules that give up, for time or for size, leave the question to the search.
+    let for_rules = Setting {
+        budget: setting.budget.at_most(setting.options.timeout / 2),
+        ..setting
+    };
+    if let Ok(Some(decision)) = by_rules(question, scope, for_rules) {
+        return Ok(decision);
+    }
     let mut claim = Claim::new(question, scope, setting);
     let mut search = Search::new(&mut claim.formulas, claim.universe, setting.budget);
     let replay = Replay {
@@ -288,7 +297,7 @@ fn witnessed(question: Question<Query<'_>>, witness: Witness, setting: Setting<'
 }
 
 fn reason(obstacle: &Obstacle, search: &Search<'_>, has_model: bool) -> String {
-    let cause = match (obstacle, search.formulas.first_opaque_text()) {
+    let cause = match (obstacle, search.unmodelled_text()) {
         _ if !has_model => {
             "the queries have the same items, but their order and repetition are not modelled"
                 .into()

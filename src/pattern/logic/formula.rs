@@ -6,7 +6,7 @@ use std::ops::Not;
 use rustc_hash::FxHashMap;
 
 use super::name_test::NameTest;
-use super::value::{Subject, ValueTest};
+use super::value::{Check, Subject, ValueTest};
 use crate::syntax::xpath::key::Key;
 use crate::xml::NodeKind;
 
@@ -182,10 +182,6 @@ impl Formulas {
         &self.opaque_texts[opaque.0 as usize]
     }
 
-    pub fn first_opaque_text(&self) -> Option<&str> {
-        self.opaque_texts.first().map(String::as_str)
-    }
-
     pub fn kind(&mut self, kind: NodeKind) -> Formula {
         self.add(Shape::Kind(kind))
     }
@@ -197,6 +193,9 @@ impl Formulas {
     pub fn value(&mut self, subject: Subject, test: ValueTest) -> Formula {
         match test.constant() {
             Some(truth) => Formula::constant(truth),
+            None if test.check == Check::Length(1) => {
+                !self.value(subject, ValueTest::equals(test.view, ""))
+            }
             None => self.add(Shape::Value(subject, test)),
         }
     }

@@ -306,6 +306,53 @@ impl Formulas {
         })
     }
 
+    /// `by_depth[d]` holds of the nodes reached so far that lie `d` levels below the start.
+    /// Returns the same after a route that is downward and reversible.
+    pub fn reached_by_depth(&mut self, route: &Route, mut by_depth: Vec<Formula>) -> Vec<Formula> {
+        for leg in &route.legs {
+            let mut next = vec![Formula::FALSE; by_depth.len()];
+            match leg {
+                Leg::Union(routes) => {
+                    for route in routes {
+                        let reached = self.reached_by_depth(route, by_depth.clone());
+                        next = next
+                            .into_iter()
+                            .zip(reached)
+                            .map(|(one, other)| self.or(one, other))
+                            .collect();
+                    }
+                }
+                Leg::Filter(filter) => {
+                    next = by_depth
+                        .iter()
+                        .map(|&reached| self.and(*filter, reached))
+                        .collect()
+                }
+                &Leg::Axis(axis) => {
+                    let repeats = matches!(axis, Axis::Descendant | Axis::DescendantOrSelf);
+                    for depth in 1..next.len() {
+                        let above = if repeats {
+                            self.or(by_depth[depth - 1], next[depth - 1])
+                        } else {
+                            by_depth[depth - 1]
+                        };
+                        next[depth] = self.against(if repeats { Axis::Child } else { axis }, above);
+                    }
+                    if axis == Axis::DescendantOrSelf {
+                        next = next
+                            .into_iter()
+                            .zip(&by_depth)
+                            .map(|(below, &same)| self.or(below, same))
+                            .collect();
+                    }
+                }
+                _ => {}
+            }
+            by_depth = next;
+        }
+        by_depth
+    }
+
     /// The node is on the axis of one that satisfies `start`.
     fn against(&mut self, axis: Axis, start: Formula) -> Formula {
         let attribute = self.kind(NodeKind::Attribute);

@@ -8,12 +8,16 @@ use crate::knowledge::index::Class;
 use crate::pattern::logic::formula::{Formula, Move};
 use crate::xml::NodeKind;
 
+/// Rounds at one node in which the nearest need is tried first.
+const PATIENCE: usize = 4;
+
 impl Search<'_> {
-    /// Children that meet the requests; `None` if any valid ones do.
+    /// Children that meet the requests; `None` if any valid ones do. `round` counts the attempts.
     pub(super) fn children(
         &mut self,
         parent: Label,
         requests: &Requests,
+        round: usize,
     ) -> Outcome<Option<Vec<ModelId>>> {
         let class = self.labels.class(parent);
         let is_free = requests.every.is_empty() && self.universe.constraints.is_empty();
@@ -30,6 +34,10 @@ impl Search<'_> {
                 .copied()
                 .min()
         });
+        // Once a node has failed often, its needs take turns to be first. Otherwise one need could
+        // yield endless lemmas about choices that another would rule out at once.
+        let turn = round.saturating_sub(PATIENCE) % needs.len().max(1);
+        needs.rotate_left(turn);
         let mut children = Vec::new();
         for need in needs {
             match self.child_for(class, &requests.goal(&[need]))? {

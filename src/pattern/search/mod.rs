@@ -16,6 +16,8 @@ pub(crate) mod proof;
 mod sequence;
 pub(crate) mod strings;
 mod term;
+#[cfg(test)]
+mod tests;
 pub(crate) mod universe;
 
 use std::rc::Rc;
@@ -30,7 +32,8 @@ use self::term::{Term, Terms};
 use self::universe::{Label, Labels, Universe};
 use crate::base::budget::{Budget, OutOfTime};
 use crate::knowledge::grammar::NameClass;
-use crate::pattern::logic::formula::{Formula, Formulas, Move, Shape};
+use crate::pattern::logic::formula::{Flag, Formula, Formulas, Move, Shape};
+use crate::pattern::logic::value::Subject;
 use crate::xml::NodeKind;
 
 /// An index into [`Search::models`].
@@ -183,6 +186,19 @@ impl<'a> Search<'a> {
             };
             formula = self.formulas.and(above, rest);
         }
+    }
+
+    /// The text of something not modelled that one of the last models relied on.
+    pub fn unmodelled_text(&self) -> Option<&str> {
+        let mut literals = self.models.iter().rev().flat_map(|model| &model.literals);
+        literals.find_map(|&literal| match *self.formulas.shape(literal) {
+            Shape::Flag(Flag::Opaque(id))
+            | Shape::Step(Move::Elsewhere(id), _)
+            | Shape::Value(Subject::Computed(id) | Subject::Counted(id), _) => {
+                Some(self.formulas.opaque_text(id))
+            }
+            _ => None,
+        })
     }
 
     /// The literals by which a model asks something of a neighbour outside its subtree.

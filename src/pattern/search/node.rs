@@ -109,8 +109,9 @@ impl<'a> Search<'a> {
         self.lemmas
             .assume(goal.lemma(label, &goal.terms, Cause::Hypothesis, Vec::new()));
         let mut axioms = self.axioms(label);
-        let mut answered = Vec::new();
+        let (mut answered, mut round) = (Vec::new(), 0);
         loop {
+            round += 1;
             self.check_budget()?;
             let problem = Problem {
                 terms: &self.terms,
@@ -131,7 +132,7 @@ impl<'a> Search<'a> {
                     return Ok(Err(goal.refuted_by(self, id)));
                 }
             };
-            let Some(model) = self.realize(label, literals)? else {
+            let Some(model) = self.realize(label, literals, round)? else {
                 continue;
             };
             let settled = axioms.len();
@@ -222,6 +223,7 @@ impl<'a> Search<'a> {
         &mut self,
         label: Label,
         literals: Vec<Formula>,
+        round: usize,
     ) -> Result<Option<Model>, OutOfTime> {
         if let Some(core) = self.conflicting_values(label, &literals) {
             return Ok(self.learn(label, Cause::Values, core, Vec::new()));
@@ -233,7 +235,7 @@ impl<'a> Search<'a> {
             Ok(attributes) => attributes,
             Err(why) => return Ok(self.learn(label, Cause::Attributes, why.core, why.premises)),
         };
-        let children = match self.children(label, &self.requests(&literals, Move::Child))? {
+        let children = match self.children(label, &self.requests(&literals, Move::Child), round)? {
             Ok(children) => children,
             Err(why) => return Ok(self.learn(label, Cause::Children, why.core, why.premises)),
         };

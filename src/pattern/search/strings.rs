@@ -106,12 +106,15 @@ fn outcome(known: &ValueTest, test: &ValueTest) -> Option<bool> {
             }
             _ => None,
         },
-        (Length(least), Length(length)) if same_view => (least >= length).then_some(true),
+        (Length(least), Length(length))
+            if same_view || (known.view, test.view) == (View::Normalized, View::Raw) =>
+        {
+            (least >= length).then_some(true)
+        }
         (Within(whole), Length(length)) if same_view => {
             (whole.chars().count() < *length).then_some(false)
         }
         (Number(..), Text(Ordering::Equal, text)) => (!known.holds(text)).then_some(false),
-        (Number(..), Length(1)) => Some(true),
         _ => None,
     }
 }

@@ -7,6 +7,7 @@ mod text;
 mod vary;
 
 use self::draft::Draft;
+pub(super) use self::obey::obeys;
 use super::claim::Scope;
 use super::eval::{Evaluator, Failure, Item};
 use super::logic::lower::Query;
@@ -69,7 +70,7 @@ impl Replay<'_> {
     fn attempt(self, draft: &Draft<'_>) -> Attempt {
         let (knowledge, namespaces) = (self.setting.knowledge, &self.setting.options.namespaces);
         let (built, marked) = draft.build();
-        if !knowledge.constraints.is_empty() && !obey::obeys(&built, Universe::of(knowledge)) {
+        if !knowledge.constraints.is_empty() && !obeys(&built, Universe::of(knowledge)) {
             return Ok(Err(Obstacle::Invalid));
         }
         let spellings = match &knowledge.grammar {

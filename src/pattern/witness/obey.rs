@@ -5,7 +5,7 @@ use crate::pattern::logic::axioms::kind_of;
 use crate::pattern::search::universe::Universe;
 use crate::xml::{Document, NodeId, NodeKind};
 
-pub(super) fn obeys(document: &Document, universe: Universe<'_>) -> bool {
+pub(crate) fn obeys(document: &Document, universe: Universe<'_>) -> bool {
     let supertypes = |node| {
         document
             .name(node)

@@ -147,16 +147,36 @@ impl Lowering<'_> {
             if !self.typing.is_positional(&predicate.expr) {
                 let filter = self.test(&predicate.expr, Focus::Unknown);
                 route.push(&mut self.formulas, Leg::Filter(filter));
-            } else if self.counter.is_single(&self.formulas, &route.legs)
-                && self.is_in_document_order(primary)
-            {
-                let filter = self.predicate(&predicate.expr, Focus::Alone);
+            } else if let Some(list) = self.list_of(&route, primary, &step.predicates[..position]) {
+                let filter = self.predicate(&predicate.expr, list);
                 route.push(&mut self.formulas, Leg::Filter(filter));
             } else {
                 route = self.ranked_part(route, primary, &step.predicates[..=position], focus);
             }
         }
         Some(route)
+    }
+
+    /// What is known of an item's place among those of the route, which has passed the `earlier` predicates.
+    fn list_of(&mut self, route: &Route, primary: &Expr, earlier: &[Predicate]) -> Option<Focus> {
+        let is_ordered = self.is_in_document_order(primary);
+        if self.keep_one_at_most(earlier)
+            || is_ordered && self.counter.is_single(&self.formulas, &route.legs)
+        {
+            return Some(Focus::Alone);
+        }
+        let is_children = |route: &&Route| route.split_filter().0 == [Leg::Axis(Axis::Child)];
+        let (moves, filter) = route.split_filter();
+        let group = Route {
+            legs: moves.to_vec(),
+        };
+        let branches = group.branches();
+        (is_ordered && branches.iter().all(is_children)).then(|| {
+            let passes = self
+                .formulas
+                .any(branches.iter().map(|branch| branch.split_filter().1));
+            Focus::AmongSiblings(self.formulas.and(passes, filter))
+        })
     }
 
     fn is_in_document_order(&self, expr: &Expr) -> bool {

@@ -23,6 +23,7 @@ impl Lowering<'_> {
             let focus = if !self.typing.is_positional(expr) {
                 Focus::Unknown
             } else if axis == Axis::Itself
+                || self.keep_one_at_most(&step.predicates[..position])
                 || is_plain && self.counter.is_single(&self.formulas, &legs)
             {
                 Focus::Alone
@@ -124,6 +125,16 @@ impl Lowering<'_> {
             Some(Constant::Number(1.0)) => Some(Move::Previous),
             _ => self.is_call(position, "last").then_some(Move::Next),
         }
+    }
+
+    pub(super) fn keep_one_at_most(&self, predicates: &[Predicate]) -> bool {
+        let is_one_position = |expr: &Expr| {
+            matches!(self.constant(expr), Some(Constant::Number(_)))
+                || self.end_selected_by(expr).is_some()
+        };
+        predicates
+            .iter()
+            .any(|predicate| is_one_position(&predicate.expr))
     }
 
     pub(super) fn selects_no_position(&mut self, predicate: &Expr) -> bool {

@@ -9,6 +9,9 @@ use crate::xml::NodeKind;
 /// Two unions are intersected branch by branch up to this many pairs.
 const MOST_PAIRS: usize = 256;
 
+/// Routes down to this depth are compared level by level.
+const MOST_LEVELS: usize = 32;
+
 impl Lowering<'_> {
     pub(super) fn set_operators(&mut self, expr: &Expr, chain: &Chain, focus: Focus) -> Route {
         let mut routes = chain
@@ -19,8 +22,11 @@ impl Lowering<'_> {
             .into_iter();
         let mut kept = routes.next().unwrap_or_default();
         let mut is_exact = true;
-        for (other, (operator, _)) in routes.zip(&chain.operators) {
+        for (mut other, (operator, _)) in routes.zip(&chain.operators) {
             let is_intersect = *operator == Operator::Intersect;
+            if is_intersect && is_easier_backwards(&kept, &other) {
+                std::mem::swap(&mut kept, &mut other);
+            }
             let filter = match self.membership(&kept, &other, focus) {
                 Some(is_member) => is_member.signed(is_intersect),
                 None => {
@@ -51,15 +57,19 @@ impl Lowering<'_> {
         if own_moves == other_moves {
             return Some(filter);
         }
-        let needs_no_context = other.is_absolute()
-            || own
-                .depth()
-                .is_some_and(|depth| other.depth() == Some(depth));
-        match focus {
+        match own
+            .depth()
+            .filter(|&depth| depth <= MOST_LEVELS && other.is_downward())
+        {
             _ if !own.is_modelled() || !other.is_reversible() => None,
-            _ if needs_no_context => Some(self.formulas.reached(other, Formula::TRUE)),
-            Focus::Top => Some(self.reached_from_context(own, other)),
-            _ => None,
+            _ if other.is_absolute() => Some(self.formulas.reached(other, Formula::TRUE)),
+            // The start is a fixed number of levels up, so it needs no mark.
+            Some(depth) => {
+                let mut by_depth = vec![Formula::FALSE; depth + 1];
+                by_depth[0] = Formula::TRUE;
+                self.formulas.reached_by_depth(other, by_depth).pop()
+            }
+            None => (focus == Focus::Top).then(|| self.reached_from_context(own, other)),
         }
     }
 
@@ -84,9 +94,7 @@ impl Lowering<'_> {
             .iter()
             .flat_map(|&one| others.iter().map(move |&other| (one, other)));
         let ways = pairs.map(|(one, other)| {
-            // The route that is followed backwards had best be exact that way, and need no context.
-            let ease = |route: &Route| (route.is_reversible(), route.is_absolute());
-            let (own, other) = if ease(one) > ease(other) {
+            let (own, other) = if is_easier_backwards(one, other) {
                 (other, one)
             } else {
                 (one, other)
@@ -137,4 +145,16 @@ impl Lowering<'_> {
         let rival = formulas.any(rivals);
         formulas.and(context, !rival)
     }
+}
+
+/// Of two routes that meet, one is followed backwards. It had best be exact that way, and need no context.
+fn is_easier_backwards(one: &Route, other: &Route) -> bool {
+    let ease = |route: &Route| {
+        (
+            route.is_reversible(),
+            route.is_absolute(),
+            route.depth().is_none(),
+        )
+    };
+    ease(one) > ease(other)
 }
