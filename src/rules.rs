@@ -49,7 +49,8 @@ impl Reasoner {
             self.knowledge().rules.require_relation(relation)?;
         }
         let selection = Selection::new(relations, self.options().explain);
-        let (answer, Recording { mut tables, .. }) = self.record(Some(selection), ask)?;
+        let (answer, Recording { mut tables, .. }) =
+            self.record(Some(selection), relations, ask)?;
         let filled = tables.iter().filter(|table| !table.tuples.is_empty());
         let filled: Vec<_> = filled.map(|table| table.relation.name.clone()).collect();
         tables.retain(|table| !table.tuples.is_empty() || !filled.contains(&table.relation.name));
@@ -59,16 +60,20 @@ impl Reasoner {
     /// The runs behind a question, for benchmarks and tests. It is no part of the API.
     #[doc(hidden)]
     pub fn workloads<T>(&self, ask: impl FnOnce(&Self) -> Result<T>) -> Result<Vec<Workload>> {
-        Ok(self.record(None, ask)?.1.workloads)
+        Ok(self.record(None, &[], ask)?.1.workloads)
     }
 
     fn record<T>(
         &self,
         selection: Option<Selection>,
+        relations: &[&str],
         ask: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<(T, Recording)> {
         let (answer, recording) = record(selection, || {
             let budget = Budget::starting_now(self.options().timeout);
+            if self.knowledge().shows_schema_rules(relations) {
+                self.knowledge().derive_from_grammar(budget)?;
+            }
             self.knowledge().closure.trace(budget)?;
             ask(self)
         });

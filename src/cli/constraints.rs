@@ -7,6 +7,7 @@ use super::Exit;
 use super::output::{self, PlainFormat};
 use super::settings::World;
 use crate::base::error::Result;
+use crate::knowledge::constraint::NodeName;
 
 #[derive(Args)]
 #[command(after_help = "\
@@ -25,13 +26,20 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let as_json = self.format == PlainFormat::Json;
         let knowledge = output::echo_error(self.world.knowledge(), as_json)?;
+        let listing = knowledge.listing();
+        listing.cut_short.iter().for_each(|note| output::note(note));
         if as_json {
+            let spell = |names: &[NodeName]| {
+                Vec::from_iter(names.iter().map(|it| it.spell(knowledge.namespaces())))
+            };
             let namespaces = knowledge.namespaces().iter();
             let namespaces = namespaces.map(|(prefix, uri)| (prefix.to_owned(), json!(uri)));
             output::json(&json!({
                 "namespaces": namespaces.collect::<serde_json::Map<_, _>>(),
                 "constraints": knowledge.constraints(),
                 "empty": knowledge.empty_names(),
+                "at_most_one": Vec::from_iter(listing.schema.at_most_one.iter().map(|it| spell(it))),
+                "exclusions": Vec::from_iter(listing.schema.exclusions.iter().map(|it| spell(it))),
                 "notes": knowledge.notes(),
             }))?;
             return Ok(Exit::Yes);

@@ -23,3 +23,5 @@ pub(crate) type Path = u32;
 
 /// What all the routes through a dimension graph that meet one premise have in common.
 pub(crate) type Instance = u32;
+/// A state of the automaton of a content model.
+pub(crate) type State = u32;

@@ -115,6 +115,11 @@ impl Program {
         })
     }
 
+    pub fn declares(&'static self, relation: &str) -> bool {
+        self.declarations()
+            .any(|declaration| declaration.name == relation)
+    }
+
     /// Whether [`run`](Self::run) would interpret. If so, no lattice twin may stand in for it.
     pub fn is_interpreted(&'static self, run: Run) -> bool {
         run.proofs

@@ -11,6 +11,8 @@ rule_sets! {
     closure,
 
     // Schemas and dimension graphs.
+    schema,
+    schema_places,
     reach,
     reach_lattice,
 
@@ -45,6 +47,15 @@ programs! {
     }
 
     // Schemas and dimension graphs.
+
+    /// Derives what holds in every document of the grammar.
+    SCHEMA {
+        sets schema, schema_places;
+        reads type_named, may_be_named, must_carry, smallest_has, starts_in, may_end, needed_move,
+            root_type, may_hold, found_in, state_of, named_move, may_be_needed;
+        derives always_child, always_below, always_parent, always_above, always_sibling,
+            always_together, at_most_one, excludes;
+    }
 
     /// Walks a path over the grammar.
     REACH {

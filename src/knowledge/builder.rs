@@ -5,15 +5,19 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::Knowledge;
-use super::closure::Closure;
+use super::closure::{Closure, LEAST_TIME};
 use super::constraint::{self, Constraint, Stated};
+use super::grammar::Grammar;
+use super::implied::{Extent, Implied};
 use super::sources::Sources;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::name::Namespaces;
 use crate::base::options::Options;
 use crate::base::text::Text;
-use crate::engine::UserRules;
 use crate::engine::file::first;
+use crate::engine::registry::CLOSURE;
+use crate::engine::{Run, Stop, UserRules};
 
 /// Gathers constraints, rules, schemas and graphs. Nothing is read before [`build`](Self::build).
 ///
@@ -108,25 +112,31 @@ impl KnowledgeBuilder {
         let files = self.rules.into_iter().map(Input::read);
         let rules = UserRules::read(&files.collect::<Result<Vec<_>>>()?).map_err(first)?;
         let timeout = self.timeout.unwrap_or(Options::default().timeout);
+        let mut notes = loaded.notes;
+        let implied = implied_by(loaded.grammar.as_ref(), &exported, &rules, timeout)
+            .unwrap_or_else(|stop| {
+                notes.push(format!(
+                    "the schema is too large to close ({}), so a rewrite may miss some of it",
+                    stop.reason()
+                ));
+                Vec::new()
+            });
         let close = |known: &[Stated]| {
-            let stated = constraints
-                .iter()
-                .chain(about_exact_names(&loaded.implied, known));
+            let stated = constraints.iter().chain(about_exact_names(&implied, known));
             Closure::of(stated, exported.clone(), &rules, timeout)
         };
         let mut known = constraints.clone();
         let mut closure = close(&known)?;
         // A subtype that a rule derives may take away more of what the schemas imply.
         loop {
-            let before = about_exact_names(&loaded.implied, &known).len();
+            let before = about_exact_names(&implied, &known).len();
             known.extend(closure.from_rules.iter().map(|(stated, _)| stated.clone()));
-            if about_exact_names(&loaded.implied, &known).len() == before {
+            if about_exact_names(&implied, &known).len() == before {
                 break;
             }
             closure = close(&known)?;
         }
         constraints.extend(closure.from_rules.iter().map(|(stated, _)| stated.clone()));
-        let mut notes = loaded.notes;
         notes.extend(note_on_rules(&closure, &rules));
         notes.extend(closure.cut_short.map(|stop| {
             format!(
@@ -135,6 +145,8 @@ impl KnowledgeBuilder {
             )
         }));
         Ok(Knowledge {
+            listing: std::sync::OnceLock::new(),
+            timeout: timeout.max(LEAST_TIME),
             sorts: std::sync::OnceLock::new(),
             index: std::sync::OnceLock::new(),
             constraints,
@@ -148,6 +160,29 @@ impl KnowledgeBuilder {
             notes,
         })
     }
+}
+
+/// The constraints of a grammar that the chase, or else a rule of the user's, may read.
+fn implied_by(
+    grammar: Option<&Grammar>,
+    namespaces: &Namespaces,
+    rules: &UserRules,
+    timeout: Duration,
+) -> Result<Vec<Stated>, Stop> {
+    let Some(grammar) = grammar else {
+        return Ok(Vec::new());
+    };
+    let extent = if rules.deriving(&CLOSURE).is_empty() {
+        Extent::Below
+    } else {
+        Extent::Everything
+    };
+    let run = Run {
+        rules,
+        proofs: false,
+        budget: Budget::starting_now(timeout.max(LEAST_TIME)),
+    };
+    Ok(Implied::by(grammar, extent, &grammar.spelling_scope(namespaces), run)?.constraints)
 }
 
 /// How many rules a note names.
@@ -183,7 +218,7 @@ fn export_prefixes(in_file: &Namespaces, exported: &mut Namespaces) {
 /// The constraints of a schema that survive the stated subtypes.
 ///
 /// A schema speaks of the elements with a name, and a constraint of all that pass its test.
-fn about_exact_names<'a>(implied: &'a [Stated], stated: &[Stated]) -> Vec<&'a Stated> {
+pub(super) fn about_exact_names<'a>(implied: &'a [Stated], stated: &[Stated]) -> Vec<&'a Stated> {
     let widened: HashSet<_> = (stated.iter())
         .filter_map(|it| match &it.constraint {
             Constraint::Subtype(narrow, wide) if narrow != wide => Some(wide),

@@ -7,14 +7,17 @@ pub(crate) mod dimensions;
 mod dtd;
 pub(crate) mod grammar;
 pub(crate) mod graph;
+mod implied;
 pub(crate) mod index;
+mod listing;
 pub(crate) mod reach;
 pub(crate) mod setting;
 mod sources;
 mod values;
 mod xsd;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use crate::base::name::Namespaces;
 use crate::engine::UserRules;
@@ -44,7 +47,10 @@ pub struct Knowledge {
     namespaces: Namespaces,
     notes: Vec<String>,
     index: OnceLock<Index>,
-    sorts: OnceLock<std::sync::Arc<reach::Sorts>>,
+    sorts: OnceLock<Arc<reach::Sorts>>,
+    listing: OnceLock<listing::Listing>,
+    /// The time for deriving the listing.
+    timeout: Duration,
 }
 
 impl Knowledge {
@@ -67,28 +73,5 @@ impl Knowledge {
     /// The builder's prefixes, and those that DTDs and constraint files bind.
     pub fn namespaces(&self) -> &Namespaces {
         &self.namespaces
-    }
-
-    /// The stated and the derived constraints, each as a line of a constraint file.
-    pub fn constraints(&self) -> Vec<String> {
-        self.closure.lines()
-    }
-
-    /// The names that the constraints allow in no document.
-    pub fn empty_names(&self) -> Vec<String> {
-        self.closure.empty_names()
-    }
-
-    /// The [`constraints`](Self::constraints) as a file, with the bindings of their prefixes.
-    pub fn to_constraint_file(&self) -> String {
-        let bindings = self.closure.bindings().into_iter().map(|(prefix, uri)| {
-            let quote = if uri.contains('"') { '\'' } else { '"' };
-            let space = if prefix.is_empty() { "" } else { " " };
-            format!("namespace{space}{prefix} = {quote}{uri}{quote}")
-        });
-        let empty = self.empty_names().into_iter();
-        let comments = empty.map(|name| format!("# no document has {name}"));
-        let lines = bindings.chain(comments).chain(self.constraints());
-        lines.map(|line| line + "\n").collect()
     }
 }

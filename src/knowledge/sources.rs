@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::builder::{Input, KnowledgeBuilder};
-use super::constraint::Stated;
 use super::grammar::Grammar;
 use super::graph::{Graph, GraphReader, element_name};
 use super::{dtd, xsd};
@@ -32,8 +31,6 @@ pub(super) struct Loaded {
     pub graph: Option<Graph>,
     /// The grammar says more than the graph does.
     pub has_schema: bool,
-    /// Constraints that hold in every document of the grammar.
-    pub implied: Vec<Stated>,
     /// What every answer must carry.
     pub notes: Vec<String>,
 }
@@ -117,7 +114,6 @@ impl Sources {
             grammar: Some(grammar),
             graph,
             has_schema,
-            implied: Vec::new(),
             notes: notes.into_iter().collect(),
         })
     }

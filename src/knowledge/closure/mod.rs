@@ -21,7 +21,7 @@ use load::Vocabulary;
 const COMPILED_NAMES: usize = 200;
 
 /// The closure serves every question, so it gets this long even if a question gets less.
-const LEAST_TIME: Duration = Duration::from_secs(1);
+pub(super) const LEAST_TIME: Duration = Duration::from_secs(1);
 
 /// What the rule set `closure` derives. Every list is sorted.
 #[derive(Debug, Default)]

@@ -1,44 +1,13 @@
-//! The closure as a constraint file, which reads back in.
+//! The closure as constraints.
 
 use std::collections::BTreeSet;
 
 use super::Closure;
-use crate::base::name::unbound_prefix;
 use crate::knowledge::constraint::Constraint;
 
 impl Closure {
     /// Every closed constraint but `a <= a`, in order of form and then of names.
-    pub(crate) fn lines(&self) -> Vec<String> {
-        let namespaces = &self.vocabulary.namespaces;
-        let constraints = self.constraints();
-        constraints.iter().map(|it| it.spell(namespaces)).collect()
-    }
-
-    /// The names that no document can have, in order.
-    pub(crate) fn empty_names(&self) -> Vec<String> {
-        let empty = (0..self.len() as u32).filter(|&id| self.is_empty(id));
-        let names: BTreeSet<_> = empty.map(|id| self.name(id)).collect();
-        let namespaces = &self.vocabulary.namespaces;
-        names.iter().map(|name| name.spell(namespaces)).collect()
-    }
-
-    /// The bindings that [`lines`](Self::lines) relies on.
-    pub(crate) fn bindings(&self) -> Vec<(&str, &str)> {
-        let names = self.vocabulary.names.iter();
-        let used: BTreeSet<&str> = names.map(|it| it.name.namespace.as_str()).collect();
-        let is_needed = |&(prefix, uri): &(&str, &str)| {
-            !uri.is_empty()
-                && unbound_prefix(uri).is_none()
-                && (prefix.is_empty() || used.contains(uri))
-        };
-        self.vocabulary
-            .namespaces
-            .iter()
-            .filter(is_needed)
-            .collect()
-    }
-
-    fn constraints(&self) -> BTreeSet<Constraint> {
+    pub(in crate::knowledge) fn constraints(&self) -> BTreeSet<Constraint> {
         let name = |id: &u32| self.name(*id).clone();
         let mut all = BTreeSet::new();
         for id in 0..self.len() as u32 {

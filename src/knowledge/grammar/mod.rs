@@ -1,13 +1,15 @@
 //! The documents that schemas and dimension graphs allow, as one regular tree grammar.
 
 pub(super) mod automaton;
+mod id_host;
 mod restrict;
 mod trim;
 mod validate;
 mod witness;
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 pub(crate) use super::values::Values;
 use crate::base::name::{Name, Namespaces};
@@ -41,7 +43,7 @@ pub(crate) struct Grammar {
 pub(crate) struct ElementType {
     pub name: NameClass,
     /// Names that a wildcard does not admit after all: they must take their declared types.
-    pub except: Option<Arc<BTreeSet<Name>>>,
+    pub except: Option<Arc<FxHashSet<Name>>>,
     /// An index into [`Grammar::contents`].
     pub content: usize,
     pub text: Text,
@@ -221,6 +223,17 @@ impl Grammar {
             roots: vec![0],
             ..Self::default()
         }
+    }
+
+    /// The user's prefixes, and the schema's for the namespaces that those lack.
+    pub fn spelling_scope(&self, namespaces: &Namespaces) -> Namespaces {
+        let mut scope = namespaces.clone();
+        for (prefix, uri) in self.prefixes.iter() {
+            if scope.uri(prefix).is_none() && scope.prefix_of(uri).is_none() {
+                scope.bind(prefix, uri);
+            }
+        }
+        scope
     }
 
     /// The content that tells exactly which children, in whatever order, a type may have.

@@ -13,16 +13,16 @@ pub(super) type Typing = Vec<Option<TypeId>>;
 impl Grammar {
     /// Whether the document is surely invalid. IDs and what is widened are not checked.
     pub fn rejects(&self, document: &Document) -> bool {
-        self.type_elements(document, true).is_none()
+        self.type_elements(document).is_none()
     }
 
-    pub(super) fn type_elements(&self, document: &Document, check_values: bool) -> Option<Typing> {
+    pub(super) fn type_elements(&self, document: &Document) -> Option<Typing> {
         let mut choices = self.types_by_place(document);
         for node in document.nodes().rev() {
             let mut fitting = std::mem::take(&mut choices[node.index()]);
             fitting.retain(|&choice| {
                 let element = &self.types[choice as usize];
-                fits_locally(element, document, node, check_values)
+                fits_locally(element, document, node)
                     && type_children(&self.contents[element.content], document, node, &choices)
                         .is_some()
             });
@@ -83,18 +83,12 @@ fn elements_in(document: &Document, node: NodeId) -> Vec<NodeId> {
         .collect()
 }
 
-fn fits_locally(
-    element: &ElementType,
-    document: &Document,
-    node: NodeId,
-    check_values: bool,
-) -> bool {
+fn fits_locally(element: &ElementType, document: &Document, node: NodeId) -> bool {
     let is_allowed = |attribute: NodeId| {
         let declared = document
             .name(attribute)
             .and_then(|name| element.attribute(name));
-        declared
-            .is_some_and(|it| !check_values || !it.values.rejects(document.string_value(attribute)))
+        declared.is_some_and(|it| !it.values.rejects(document.string_value(attribute)))
     };
     let mut required = element
         .attributes
@@ -108,7 +102,7 @@ fn fits_locally(
         Text::Forbidden => document.children(node).next().is_none(),
         Text::Whitespace => texts.all(|text| document.string_value(text).trim_ascii().is_empty()),
         Text::Mixed => true,
-        Text::Simple(values) => !check_values || !values.rejects(document.string_value(node)),
+        Text::Simple(values) => !values.rejects(document.string_value(node)),
     };
     text_fits
         && document.attributes(node).all(is_allowed)

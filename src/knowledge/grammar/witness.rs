@@ -12,37 +12,25 @@ use crate::xml::lexical::split_name;
 use crate::xml::{Document, NodeId, NodeKind, escape};
 
 impl Grammar {
-    /// Ways to write the document, the best first. Mending its IDs may spoil what it shows, so
-    /// each must be replayed; the last one leaves every value as it is.
+    /// Ways to write the document, the best first; none if its IDs cannot be put right.
+    ///
+    /// Mending IDs may spoil what the document shows, so each must be replayed.
     pub fn witness(
         &self,
         document: &Document,
         context: NodeId,
         preferred: &Namespaces,
     ) -> Vec<Witness> {
-        let typing = self
-            .type_elements(document, true)
-            .or_else(|| self.type_elements(document, false));
-        let Some(typing) = typing else {
-            return vec![document.witness(context, preferred)];
+        let Some(typed) = Typed::of(self, document) else {
+            return Vec::new();
         };
-        let typed = Typed {
-            grammar: self,
-            document,
-            typing,
-        };
-        let mut witnesses: Vec<_> = [
-            typed.mend_ids(false),
-            typed.mend_ids(true),
-            Edits::default(),
-        ]
-        .iter()
-        .map(|edits| Witness {
-            document: Writer::new(&typed, edits, preferred).finish(),
-            context: document.locate(context),
-        })
-        .collect();
-        witnesses.dedup();
+        let mut witnesses = typed.witnesses(context, preferred);
+        if typed.mend_ids(true).is_none()
+            && let Some((larger, context)) = self.with_id_host(document, &typed.typing, context)
+            && let Some(typed) = Typed::of(self, &larger)
+        {
+            witnesses.extend(typed.witnesses(context, preferred));
+        }
         witnesses
     }
 }
@@ -61,6 +49,28 @@ struct Edits<'a> {
 }
 
 impl<'a> Typed<'a> {
+    fn of(grammar: &'a Grammar, document: &'a Document) -> Option<Self> {
+        let typing = grammar.type_elements(document)?;
+        Some(Self {
+            grammar,
+            document,
+            typing,
+        })
+    }
+
+    fn witnesses(&self, context: NodeId, preferred: &Namespaces) -> Vec<Witness> {
+        let mended = [false, true]
+            .into_iter()
+            .filter_map(|keep_references| self.mend_ids(keep_references));
+        let written = mended.map(|edits| Witness {
+            document: Writer::new(self, &edits, preferred).finish(),
+            context: self.document.locate(context),
+        });
+        let mut witnesses: Vec<_> = written.collect();
+        witnesses.dedup();
+        witnesses
+    }
+
     fn element(&self, node: NodeId) -> Option<&'a ElementType> {
         Some(&self.grammar.types[self.typing[node.index()]? as usize])
     }
@@ -85,7 +95,7 @@ impl<'a> Typed<'a> {
 
     /// Makes IDs unique and gives references a target: an ID that is there or, if
     /// `keep_references`, a new one.
-    fn mend_ids(&self, keep_references: bool) -> Edits<'a> {
+    fn mend_ids(&self, keep_references: bool) -> Option<Edits<'a>> {
         let document = self.document;
         let with_role = |role| {
             self.valued_nodes()
@@ -119,12 +129,19 @@ impl<'a> Typed<'a> {
                 {
                     edits.added_ids.insert(host, (name, target.to_owned()));
                     ids.insert(target.to_owned());
-                } else if let Some(id) = ids.first() {
+                } else {
+                    let id = ids.first().filter(|_| !keep_references)?;
                     edits.values.insert(node, id.clone());
                 }
             }
         }
-        edits
+        let is_valid = |(node, values): (NodeId, &Values)| {
+            edits
+                .values
+                .get(&node)
+                .is_none_or(|new| values.accepts(new))
+        };
+        self.valued_nodes().all(is_valid).then_some(edits)
     }
 
     /// An ID attribute that the element may have and has not.

@@ -47,7 +47,7 @@ impl<'a> Reach<'a> {
     /// Why `step` selects nothing from here. Any `//` before it counts as part of it.
     pub fn miss(&self, step: &Step, namespaces: &Namespaces) -> Miss {
         let (axis, test) = step.axis_and_test().unwrap_or((Axis::Itself, &ANY_NODE));
-        let scope = self.spelling_scope(namespaces);
+        let scope = self.grammar.spelling_scope(namespaces);
         let is_deep = step.follows_double_slash();
         let start = if is_deep {
             self.step(Axis::DescendantOrSelf, &ANY_NODE, namespaces)
@@ -104,7 +104,7 @@ impl<'a> Reach<'a> {
                 all.push(values);
             }
         }
-        let scope = self.spelling_scope(namespaces);
+        let scope = self.grammar.spelling_scope(namespaces);
         let subject = match Vec::from_iter(subjects)[..] {
             [] => return None,
             [(name, is_attribute)] => spell(name, is_attribute, &scope),
@@ -199,17 +199,6 @@ impl<'a> Reach<'a> {
             Some(None) => "an undeclared element".to_owned(),
             None => "the document node".to_owned(),
         }
-    }
-
-    /// The user's prefixes, and the schema's for the namespaces that those lack.
-    pub(super) fn spelling_scope(&self, namespaces: &Namespaces) -> Namespaces {
-        let mut scope = namespaces.clone();
-        for (prefix, uri) in self.grammar.prefixes.iter() {
-            if scope.uri(prefix).is_none() && scope.prefix_of(uri).is_none() {
-                scope.bind(prefix, uri);
-            }
-        }
-        scope
     }
 
     pub(super) fn elements(&self) -> impl Iterator<Item = &'a ElementType> + use<'a> {

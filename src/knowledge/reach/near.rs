@@ -186,7 +186,7 @@ impl<'a> Reach<'a> {
     }
 
     fn step_to(&self, way: &[&Name], axis: Axis, name: &Name, namespaces: &Namespaces) -> Near {
-        let scope = self.spelling_scope(namespaces);
+        let scope = self.grammar.spelling_scope(namespaces);
         let mut text: String = way
             .iter()
             .map(|level| scope.spell(level, false) + "/")

@@ -99,7 +99,7 @@ impl Reach<'_> {
         namespaces: &Namespaces,
         run: Run<'_>,
     ) -> Result<Option<Option<Proof>>, Stop> {
-        let scope = self.spelling_scope(namespaces);
+        let scope = self.grammar.spelling_scope(namespaces);
         let terms = |column: &str, value: u32| match column {
             "Step" => legs[value as usize].text.clone(),
             _ => self.describe(value, &scope),

@@ -1,7 +1,8 @@
 //! The types of the grammar: one for each way in which an element can be valid.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 use super::complex::{Body, Shape};
 use super::component::Component;
@@ -295,7 +296,7 @@ fn xsi(local: &str, required: bool, values: Values) -> AttributeUse {
 }
 
 /// Whether an element that has a global declaration can be valid without obeying it.
-pub(super) fn escapes_globals(component: &Component, globals: &BTreeSet<Name>) -> bool {
+pub(super) fn escapes_globals(component: &Component, globals: &FxHashSet<Name>) -> bool {
     let is_escape = match component.kind {
         "any" => component.get("processContents") == Some("skip"),
         "element" => {

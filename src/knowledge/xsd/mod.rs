@@ -14,7 +14,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grammar::automaton::{Compiler, LARGEST_ALL, LARGEST_BOUND, Model};
 use super::grammar::{Grammar, TypeId, XSI_NAMESPACE};
@@ -96,7 +96,7 @@ enum Slot<'a> {
 struct Builder<'a> {
     hierarchy: Hierarchy<'a>,
     origin: Arc<str>,
-    global_names: Arc<BTreeSet<Name>>,
+    global_names: Arc<FxHashSet<Name>>,
     /// Some local declaration or wildcard lets a global element's name off its declaration.
     has_unchecked_globals: bool,
     datatypes: FxHashMap<Type<'a>, Arc<Datatype>>,
@@ -115,7 +115,7 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     fn new(globals: &'a Globals, path: &Path) -> Result<Self> {
-        let global_names: Arc<BTreeSet<_>> = Arc::new(
+        let global_names: Arc<FxHashSet<_>> = Arc::new(
             globals
                 .all("element")
                 .map(|(name, _)| name.clone())
