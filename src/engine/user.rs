@@ -202,12 +202,24 @@ impl UserRules {
     }
 }
 
-/// The exact procedures see only what is derived in the public relations.
+/// The relations of the closure whose tuples are constraints that the exact procedures can take.
+const EXTENSIBLE: [&str; 8] = [
+    "required_child",
+    "required_descendant",
+    "subtype",
+    "co_occurs",
+    "required_sibling",
+    "required_parent",
+    "required_ancestor",
+    "empty",
+];
+
 fn closure_internal(source: &Source, rule: &Rule) -> Option<Error> {
     let is_internal = |head: &&Atom| {
-        let is_named = |it: &Declaration| it.name == head.relation;
-        let is_public = head.relation != "name" && constraint_relations().any(is_named);
-        !head.is_own && !is_public && CLOSURE.declarations().any(is_named)
+        let name = head.relation.as_str();
+        !head.is_own
+            && !EXTENSIBLE.contains(&name)
+            && CLOSURE.declarations().any(|it| it.name == name)
     };
     let head = rule.heads.iter().find(is_internal)?;
     let message = format!(

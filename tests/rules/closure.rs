@@ -235,3 +235,23 @@ fn a_long_cycle_empties_every_name() {
     let builder = Knowledge::builder().constraints("c", (0..250).map(line).collect::<String>());
     assert_eq!(builder.build().unwrap().empty_names().len(), 250);
 }
+
+#[test]
+fn what_rules_derive_is_closed_and_printed() {
+    let rules = r#"empty("b"); co_occurs("p", "Q{}q"); required_sibling("r", "q", "s");
+        required_child("r", "p"); required_parent("u", "v"); required_ancestor("t", "u");
+        subtype(name, "holder") <-- required_child(name, "s");"#;
+    let builder = Knowledge::builder().constraints("c", "a <= b");
+    let knowledge = builder.rules("f", rules).build().unwrap();
+    assert_eq!(knowledge.empty_names(), ["a", "b"]);
+    for line in ["p ~ q", "r -> s", "t <== v", "r <= holder"] {
+        assert!(
+            knowledge.constraints().iter().any(|it| it == line),
+            "{line}"
+        );
+    }
+    assert_eq!(
+        closed(&knowledge.to_constraint_file()).empty_names(),
+        ["a", "b"]
+    );
+}

@@ -33,6 +33,12 @@ pub(super) fn collect(model: &Model, vocabulary: &Vocabulary) -> Result<Vec<(Sta
         for fact in model.user_facts(relation) {
             let constraint = form(&|column| vocabulary.names[fact.tuple[column] as usize].clone());
             if let Some(fault) = constraint.fault() {
+                if relation == "empty" {
+                    let name = constraint.names()[0].spell(&vocabulary.namespaces);
+                    return Err(fact.error(format!(
+                        "this rule calls `{name}` empty, which it may only say of an element"
+                    )));
+                }
                 let spelled = constraint.spell(&vocabulary.namespaces);
                 return Err(fact.error(format!("this rule derives `{spelled}`, but {fault}")));
             }

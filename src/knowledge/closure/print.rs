@@ -9,7 +9,11 @@ impl Closure {
     /// Every closed constraint but `a <= a`, in order of form and then of names.
     pub(in crate::knowledge) fn constraints(&self) -> BTreeSet<Constraint> {
         let name = |id: &u32| self.name(*id).clone();
-        let mut all = BTreeSet::new();
+        // A name that a rule calls empty stands here as its own child.
+        let from_rules = self.from_rules.iter().map(|(it, _)| it.constraint.clone());
+        let mut all: BTreeSet<_> = from_rules
+            .filter(|it| matches!(it, Constraint::Child(..)))
+            .collect();
         for id in 0..self.len() as u32 {
             let own = || name(&id);
             let others = |ids: &[u32]| ids.iter().map(name).collect::<Vec<_>>().into_iter();
