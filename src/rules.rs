@@ -10,7 +10,7 @@ pub use crate::engine::Value;
 pub use crate::engine::catalog::{Relation, Rule, RuleSet, find_rule, rule_sets};
 pub use crate::engine::file::{Check, RuleFile};
 #[doc(hidden)]
-pub use crate::engine::recording::Workload;
+pub use crate::engine::recording::{Outcome, Workload};
 pub use crate::engine::table::{Table, Tuple};
 
 use crate::Reasoner;

@@ -201,7 +201,7 @@ fn note_on_rules(closure: &Closure, rules: &UserRules) -> Option<String> {
     };
     named.truncate(NAMED_RULES);
     Some(format!(
-        "the answer rests on the user's rules ({}{more}), which are taken on trust",
+        "the answer assumes the user's rules ({}{more})",
         named.join(", ")
     ))
 }

@@ -7,6 +7,7 @@ mod common;
 mod constraint_files;
 mod faults;
 mod interpreter;
+mod questions;
 
 use espalier::Knowledge;
 
