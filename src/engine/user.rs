@@ -1,7 +1,7 @@
 //! Users' rules: read, checked, and joined to the programs whose relations they use.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::builtin::{constraint_relations, extending_scope, relations, standalone_scope};
 use super::file::require_relation;
@@ -122,7 +122,7 @@ impl UserRules {
         }
         let checked = Checked::read(files, &extending_scope())?;
         let mut errors: Vec<_> = (checked.rules())
-            .filter_map(|(source, _, rule)| closure_internal(source, rule))
+            .filter_map(|(source, _, rule)| read_only_head(source, rule))
             .take(RULE_ERRORS)
             .collect();
         let mut placed = vec![false; checked.rules().count()];
@@ -203,7 +203,7 @@ impl UserRules {
 }
 
 /// The relations of the closure whose tuples are constraints that the exact procedures can take.
-const EXTENSIBLE: [&str; 8] = [
+const STATED_CONSTRAINTS: [&str; 8] = [
     "required_child",
     "required_descendant",
     "subtype",
@@ -214,13 +214,25 @@ const EXTENSIBLE: [&str; 8] = [
     "empty",
 ];
 
-fn closure_internal(source: &Source, rule: &Rule) -> Option<Error> {
-    let is_internal = |head: &&Atom| {
-        let name = head.relation.as_str();
-        !head.is_own
-            && !EXTENSIBLE.contains(&name)
-            && CLOSURE.declarations().any(|it| it.name == name)
-    };
+/// Whether users' rules may derive a built-in relation. What only a loader fills is the question itself.
+fn is_extensible(relation: &str) -> bool {
+    static DERIVED: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
+        let heads = PROGRAMS
+            .iter()
+            .flat_map(|it| it.rules())
+            .flat_map(|rule| &rule.heads);
+        let listed = PROGRAMS.iter().flat_map(|it| it.derives).copied();
+        let mut derived: BTreeSet<_> = heads.map(|it| it.relation.as_str()).chain(listed).collect();
+        CLOSURE
+            .declarations()
+            .for_each(|it| _ = derived.remove(it.name.as_str()));
+        derived
+    });
+    STATED_CONSTRAINTS.contains(&relation) || DERIVED.contains(relation)
+}
+
+fn read_only_head(source: &Source, rule: &Rule) -> Option<Error> {
+    let is_internal = |head: &&Atom| !head.is_own && !is_extensible(&head.relation);
     let head = rule.heads.iter().find(is_internal)?;
     let message = format!(
         "rules may read `{}` but not derive it; for a relation of your own, choose another name",

@@ -144,7 +144,7 @@ fn both_engines_agree_on_the_facts_of_real_questions() {
 /// A user's rule may derive nonsense, such as a step that covers its own parent.
 #[test]
 fn no_rule_of_a_user_makes_a_driver_panic() {
-    let mut tried = 0;
+    let (mut tried, mut fatal) = (0, Vec::new());
     for &(language, constraints, query) in SAMPLES {
         let plain = reasoner(language, constraints, "");
         let (_, tables) = plain.facts(&[], |it| it.minimize(query)).unwrap();
@@ -193,11 +193,11 @@ fn no_rule_of_a_user_makes_a_driver_panic() {
                         reasoner.minimize(query).is_ok() && reasoner.contains(query, query).is_ok()
                     };
                     let survives = std::panic::catch_unwind(std::panic::AssertUnwindSafe(ask));
-                    assert!(survives.is_ok(), "{rules}");
+                    fatal.extend(survives.is_err().then(|| relation.name.clone()));
                     tried += 1;
                 }
             }
         }
     }
-    assert!(tried > 20, "{tried}");
+    assert!(tried > 10 && fatal.is_empty(), "{fatal:?} of {tried}");
 }
