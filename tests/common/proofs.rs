@@ -57,7 +57,7 @@ impl Checker {
 
     /// The ids of the rules in a proof, or what is wrong with it.
     ///
-    /// A node whose rule is in `outside` comes from a procedure that is not Datalog.
+    /// A node whose rule starts with one of `outside` comes from a procedure that is not Datalog.
     pub fn replay(&self, proof: &Value, outside: &[&str]) -> Result<HashSet<String>, String> {
         let (mut used, mut derived, mut cited) = (HashSet::new(), HashSet::new(), Vec::new());
         let mut pending = vec![proof];
@@ -74,7 +74,7 @@ impl Checker {
                     cited.push(fact);
                     premises.is_empty()
                 }
-                _ if outside.contains(&id) => true,
+                _ if !self.0.contains_key(id) && outside.iter().any(|it| id.starts_with(it)) => true,
                 _ => {
                     derived.insert(fact);
                     let rule = self.0.get(id).ok_or(format!("no rule is called {id}"))?;
