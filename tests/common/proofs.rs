@@ -74,7 +74,9 @@ impl Checker {
                     cited.push(fact);
                     premises.is_empty()
                 }
-                _ if !self.0.contains_key(id) && outside.iter().any(|it| id.starts_with(it)) => true,
+                _ if !self.0.contains_key(id) && outside.iter().any(|it| id.starts_with(it)) => {
+                    true
+                }
                 _ => {
                     derived.insert(fact);
                     let rule = self.0.get(id).ok_or(format!("no rule is called {id}"))?;

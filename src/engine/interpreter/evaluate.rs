@@ -1,6 +1,7 @@
 //! Semi-naive evaluation. datafrog keeps the sorted batches of old and new rows.
 
 use std::cell::Ref;
+use std::ops::Range;
 
 use datafrog::{Iteration, Relation, Variable};
 use rustc_hash::FxHashSet;
@@ -8,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::Plan;
 use super::clauses::Slot;
 use super::joins::{Age, Index, Join, Lookup, Rows, Step, Stratum};
-use super::row::{Row, WideRow};
+use super::row::{Row, Sorted, WideRow};
 use crate::base::budget::Budget;
 use crate::base::limits::DERIVED_FACTS;
 use crate::engine::{Facts, Stop};
@@ -66,13 +67,33 @@ struct Machine<'a, R> {
 
 /// What the joins of one round read.
 struct View<'a, R: Row> {
-    complete: &'a [Relation<R>],
+    complete: &'a [Sorted<R>],
     growing: Vec<Batches<'a, R>>,
+    /// Each relation of the stratum, and the values that the last round added to its table.
+    fresh: &'a [(usize, Range<usize>)],
 }
 
 struct Batches<'a, R: Row> {
     old: Ref<'a, Vec<Relation<R>>>,
     new: Ref<'a, Relation<R>>,
+}
+
+impl<'a, R: Row> View<'a, R> {
+    fn new(
+        complete: &'a [Sorted<R>],
+        variables: &'a [Variable<R>],
+        fresh: &'a [(usize, Range<usize>)],
+    ) -> Self {
+        let growing = variables.iter().map(|variable| Batches {
+            old: variable.stable.borrow(),
+            new: variable.recent.borrow(),
+        });
+        Self {
+            complete,
+            growing: growing.collect(),
+            fresh,
+        }
+    }
 }
 
 impl<'a, R: Row> Machine<'a, R> {
@@ -97,7 +118,11 @@ impl<'a, R: Row> Machine<'a, R> {
         let mut complete = Vec::with_capacity(plan.indexes.len());
         for stratum in &plan.strata {
             let missing = &plan.indexes[complete.len()..stratum.complete];
-            complete.extend(missing.iter().map(|index| self.sorted(index, 0)));
+            complete.extend(
+                missing
+                    .iter()
+                    .map(|index| Sorted::new(self.sorted(index, 0).elements)),
+            );
             self.saturate(stratum, &complete)?;
         }
         Ok(self.derived)
@@ -133,37 +158,33 @@ impl<'a, R: Row> Machine<'a, R> {
         Relation { elements }
     }
 
-    fn saturate(&mut self, stratum: &Stratum, complete: &[Relation<R>]) -> Result<(), Stop> {
-        self.round(&stratum.once, complete, &[])?;
+    fn saturate(&mut self, stratum: &Stratum, complete: &[Sorted<R>]) -> Result<(), Stop> {
+        self.round(&stratum.once, &View::new(complete, &[], &[]))?;
+        if stratum.repeated.is_empty() {
+            return Ok(());
+        }
         let mut iteration = Iteration::new();
         // `known` keeps the rows distinct, and does so before they pile up.
         let variable = |_| iteration.variable_indistinct("");
         let variables: Vec<Variable<R>> = stratum.growing.iter().map(variable).collect();
-        let mut seen = vec![0; variables.len()];
+        let mut fresh: Vec<_> = stratum.relations.iter().map(|&it| (it, 0..0)).collect();
         loop {
-            for ((index, variable), seen) in stratum.growing.iter().zip(&variables).zip(&mut seen) {
-                variable.insert(self.sorted(index, *seen));
-                *seen = self.derived.tables[index.relation].values.len();
+            for (relation, added) in &mut fresh {
+                *added = added.end..self.derived.tables[*relation].values.len();
             }
-            if !iteration.changed() {
+            if fresh.iter().all(|(_, added)| added.is_empty()) {
                 return Ok(());
             }
-            self.round(&stratum.repeated, complete, &variables)?;
+            for (index, variable) in stratum.growing.iter().zip(&variables) {
+                let (_, added) = &fresh[fresh.partition_point(|it| it.0 < index.relation)];
+                variable.insert(self.sorted(index, added.start));
+            }
+            iteration.changed();
+            self.round(&stratum.repeated, &View::new(complete, &variables, &fresh))?;
         }
     }
 
-    fn round(
-        &mut self,
-        joins: &[Join],
-        complete: &[Relation<R>],
-        variables: &[Variable<R>],
-    ) -> Result<(), Stop> {
-        let growing = variables.iter().map(|variable| Batches {
-            old: variable.stable.borrow(),
-            new: variable.recent.borrow(),
-        });
-        let growing = growing.collect();
-        let view = View { complete, growing };
+    fn round(&mut self, joins: &[Join], view: &View<R>) -> Result<(), Stop> {
         for join in joins {
             self.tick()?;
             let clause = &self.task.plan.clauses[join.clause];
@@ -171,7 +192,7 @@ impl<'a, R: Row> Machine<'a, R> {
             for &(slot, constant) in &clause.constants {
                 self.slots[slot] = self.task.constants[constant];
             }
-            self.descend(join, &join.steps, &view)?;
+            self.descend(join, &join.steps, view)?;
         }
         Ok(())
     }
@@ -181,6 +202,20 @@ impl<'a, R: Row> Machine<'a, R> {
             return self.derive(join);
         };
         let holds = match step {
+            Step::Fresh(index, columns) => {
+                let (relation, added) = view.fresh[*index].clone();
+                for start in added.step_by(columns.len()) {
+                    self.tick()?;
+                    let tuple = &self.derived.tables[relation].values[start..];
+                    if bind(&mut self.slots, columns, |column| tuple[column]) {
+                        self.descend(join, later, view)?;
+                    }
+                }
+                false
+            }
+            Step::Has(relation, slots, is_wanted) => {
+                self.known[*relation].contains(&self.row(slots, 0)) == *is_wanted
+            }
             Step::Each(lookup) => self.search(lookup, view, |it| {
                 it.descend(join, later, view).map(|()| false)
             })?,
@@ -203,31 +238,24 @@ impl<'a, R: Row> Machine<'a, R> {
     ) -> Result<bool, Stop> {
         let (first, last) = (self.row(&lookup.key, 0), self.row(&lookup.key, u32::MAX));
         let (single, batches): (&[R], &[Relation<R>]) = match lookup.rows {
-            Rows::Complete(index) => (&view.complete[index], &[]),
+            Rows::Complete(index) => {
+                let first_column = lookup.key.first().map(|&slot| self.slots[slot]);
+                (view.complete[index].around(first_column), &[])
+            }
             Rows::Growing(index, Age::Old) => (&[], &view.growing[index].old),
-            Rows::Growing(index, Age::New) => (&view.growing[index].new, &[]),
-            Rows::Growing(index, Age::Both) => (&view.growing[index].new, &view.growing[index].old),
+            Rows::Growing(index, Age::Any) => (&view.growing[index].new, &view.growing[index].old),
         };
         for rows in batches.iter().map(|batch| &batch[..]).chain([single]) {
             let start = rows.partition_point(|row| *row < first);
             for &row in rows[start..].iter().take_while(|row| **row <= last) {
                 self.tick()?;
-                if self.bind(lookup, row) && is_enough(self)? {
+                let value = |column| row.column(lookup.key.len() + column);
+                if bind(&mut self.slots, &lookup.rest, value) && is_enough(self)? {
                     return Ok(true);
                 }
             }
         }
         Ok(false)
-    }
-
-    fn bind(&mut self, lookup: &Lookup, row: R) -> bool {
-        for (column, &(slot, is_bound)) in (lookup.key.len()..).zip(&lookup.rest) {
-            if is_bound && self.slots[slot] != row.column(column) {
-                return false;
-            }
-            self.slots[slot] = row.column(column);
-        }
-        true
     }
 
     fn derive(&mut self, join: &Join) -> Result<(), Stop> {
@@ -262,4 +290,15 @@ impl<'a, R: Row> Machine<'a, R> {
         self.rows_until_check -= 1;
         Ok(())
     }
+}
+
+/// Gives free slots the values of their columns, and says whether the bound ones agree.
+fn bind(slots: &mut [u32], columns: &[(Slot, bool)], value: impl Fn(usize) -> u32) -> bool {
+    for (column, &(slot, is_bound)) in columns.iter().enumerate() {
+        if is_bound && slots[slot] != value(column) {
+            return false;
+        }
+        slots[slot] = value(column);
+    }
+    true
 }

@@ -1,7 +1,5 @@
 //! Chooses the order in which the atoms of a clause are looked up.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashMap;
 
 use super::clauses::{Atom, Clause, Goal, Relation, Slot};
@@ -37,6 +35,8 @@ pub(super) struct Stratum {
     pub once: Vec<Join>,
     /// For each recursive atom of each clause, a join that starts from its new rows.
     pub repeated: Vec<Join>,
+    /// The relations that grow, in ascending order.
+    pub relations: Vec<usize>,
     /// The orders in which the repeated joins read the relations of this stratum.
     pub growing: Vec<Index>,
     /// The plan's indexes below this number are all that the joins so far need.
@@ -53,10 +53,14 @@ pub(super) struct Join {
 
 #[derive(Debug)]
 pub(super) enum Step {
+    /// Each tuple that the last round added to one of the stratum's relations.
+    Fresh(usize, Vec<(Slot, bool)>),
     Each(Lookup),
     /// Nothing later reads what the lookup binds, so one match is enough.
     Any(Lookup),
     None(Lookup),
+    /// Whether a relation has a tuple that is known in full must be as the flag says.
+    Has(usize, Vec<Slot>, bool),
     Compare(Slot, Comparison, Slot),
 }
 
@@ -79,9 +83,9 @@ pub(super) enum Rows {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Age {
+    /// From before the last round.
     Old,
-    New,
-    Both,
+    Any,
 }
 
 impl Stratum {
@@ -126,6 +130,7 @@ impl Stratum {
         }
         stratum.growing = planner.growing.list;
         stratum.complete = complete.list.len();
+        stratum.relations = inside;
         stratum
     }
 }
@@ -181,13 +186,24 @@ impl Planner<'_> {
         }) {
             waiting.retain(|&position| position != next);
             // Goals before the start read only old rows, so that no pair of new rows meets twice.
-            let age = match Some(next).cmp(&start) {
-                Ordering::Less => Age::Old,
-                Ordering::Equal => Age::New,
-                Ordering::Greater => Age::Both,
+            let age = if Some(next) < start {
+                Age::Old
+            } else {
+                Age::Any
             };
+            let is_known = |atom: &Atom| atom.slots.iter().all(|&slot| bound[slot]);
             steps.push(match &body[next] {
                 &Goal::Compare(left, comparison, right) => Step::Compare(left, comparison, right),
+                Goal::Holds(atom) if Some(next) == start => {
+                    let relation = self.inside.partition_point(|&it| it < atom.relation);
+                    Step::Fresh(relation, binding(atom.slots.iter().copied(), &mut bound))
+                }
+                Goal::Holds(atom) if is_known(atom) => {
+                    Step::Has(atom.relation, atom.slots.clone(), true)
+                }
+                Goal::Lacks(atom) if is_known(atom) => {
+                    Step::Has(atom.relation, atom.slots.clone(), false)
+                }
                 Goal::Lacks(atom) => Step::None(self.lookup(atom, age, &mut bound)),
                 Goal::Holds(atom) => {
                     let lookup = self.lookup(atom, age, &mut bound);
@@ -222,9 +238,7 @@ impl Planner<'_> {
         let (mut columns, free): (Vec<_>, Vec<_>) =
             (0..atom.slots.len()).partition(|&column| bound[atom.slots[column]]);
         let key = columns.iter().map(|&column| atom.slots[column]).collect();
-        let slots = free.iter().map(|&column| atom.slots[column]);
-        let rest = slots.map(|slot| (slot, std::mem::replace(&mut bound[slot], true)));
-        let rest = rest.collect();
+        let rest = binding(free.iter().map(|&column| atom.slots[column]), bound);
         columns.extend(free);
         let relation = atom.relation;
         let rows = match self.is_inside(atom) {
@@ -233,6 +247,13 @@ impl Planner<'_> {
         };
         Lookup { rows, key, rest }
     }
+}
+
+/// Marks the slots as bound, and says of each whether it was so before.
+fn binding(slots: impl Iterator<Item = Slot>, bound: &mut [bool]) -> Vec<(Slot, bool)> {
+    slots
+        .map(|slot| (slot, std::mem::replace(&mut bound[slot], true)))
+        .collect()
 }
 
 fn mentions(goal: &Goal, slot: &Slot) -> bool {
