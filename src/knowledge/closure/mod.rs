@@ -51,6 +51,19 @@ struct Entry {
     is_empty: bool,
 }
 
+type Field = fn(&mut Entry) -> &mut Vec<u32>;
+
+/// Adds pairs to one list of the entries. `owner` is the column of the name that a pair is about.
+fn list(entries: &mut [Entry], pairs: impl Iterator<Item = [u32; 2]>, owner: usize, field: Field) {
+    for pair in pairs {
+        field(&mut entries[pair[owner] as usize]).push(pair[1 - owner]);
+    }
+    for names in entries.iter_mut().map(field) {
+        names.sort_unstable();
+        names.dedup();
+    }
+}
+
 /// `parent: present -> required`, as stated: it applies to subtypes too.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Sibling {
@@ -100,14 +113,43 @@ impl Closure {
             ..=COMPILED_NAMES => CLOSURE.run(&self.facts, &self.vocabulary, run()),
             _ => CLOSURE.interpret(&self.facts, &self.vocabulary, run()),
         };
-        // The exact procedures read the stated constraints, and can do without the rest.
-        let model = model.or_else(|stop| {
-            self.cut_short = Some(stop);
-            self.facts = load::subtypes_only(&self.facts);
-            CLOSURE.interpret(&self.facts, &self.vocabulary, run())
-        });
+        let stop = match model {
+            Ok(model) => {
+                self.fill(&model);
+                return Ok(());
+            }
+            Err(stop) => stop,
+        };
+        // Name tests need every subtype. Of the rest, what is stated is sound without its closure.
+        self.cut_short = Some(stop);
+        let stated = std::mem::take(&mut self.facts);
+        self.facts = load::subtypes_only(&stated);
+        let model = CLOSURE.interpret(&self.facts, &self.vocabulary, run());
         self.fill(&model.map_err(Stop::error)?);
+        self.fill_unclosed(&stated);
         Ok(())
+    }
+
+    fn fill_unclosed(&mut self, stated: &Facts) {
+        let mut list = |relations: &[&str], owner: usize, field: Field| {
+            let tuples = relations.iter().flat_map(|it| stated.tuples::<3>(it));
+            list(
+                &mut self.entries,
+                tuples.map(|&[_, one, other]| [one, other]),
+                owner,
+                field,
+            );
+        };
+        list(&["stated_child"], 0, |it| &mut it.children);
+        list(&["stated_child", "stated_descendant"], 0, |it| {
+            &mut it.descendants
+        });
+        list(&["stated_co_occurrence"], 0, |it| &mut it.partners);
+        list(&["stated_co_occurrence"], 1, |it| &mut it.partners);
+        list(&["stated_parent"], 1, |it| &mut it.parents);
+        list(&["stated_parent", "stated_ancestor"], 1, |it| {
+            &mut it.ancestors
+        });
     }
 
     fn close_with_rules(&mut self, timeout: Duration) -> Result<()> {
@@ -150,12 +192,13 @@ impl Closure {
 
     fn fill(&mut self, model: &Model) {
         let mut entries = vec![Entry::default(); self.len()];
-        // `owner` is the column of the name that the constraint is about.
-        let mut list = |relation, owner: usize, field: fn(&mut Entry) -> &mut Vec<u32>| {
-            for tuple in model.tuples::<2>(relation) {
-                field(&mut entries[tuple[owner] as usize]).push(tuple[1 - owner]);
-            }
-            entries.iter_mut().for_each(|it| field(it).sort_unstable());
+        let mut list = |relation, owner: usize, field: Field| {
+            list(
+                &mut entries,
+                model.tuples(relation).iter().copied(),
+                owner,
+                field,
+            );
         };
         list("required_child", 0, |it| &mut it.children);
         list("required_descendant", 0, |it| &mut it.descendants);
