@@ -45,6 +45,19 @@ fn constraints(count: usize, random: &mut Rng) -> String {
     (0..count).map(line).collect()
 }
 
+/// Paths that all share their first node, and each have one chain of descendants below it.
+fn partial_pattern(size: usize) -> String {
+    let path = |path: usize| {
+        let chain =
+            (1..size).map(|it| format!("n{} => n{}", (it - 1) * (path + 1), it * (path + 1)));
+        format!(
+            "p{path}: {}; n0[p0] = n0[p{path}]; ",
+            chain.collect::<Vec<_>>().join(", ")
+        )
+    };
+    (0..size).map(path).collect::<String>() + "output n0[p0]"
+}
+
 /// The first run of each program that minimizing the query needs.
 fn workloads(
     name: &str,
@@ -76,6 +89,15 @@ fn all_workloads() -> Vec<(String, Workload)> {
         let (query, constraints) = (pattern(steps, &mut random), constraints(count, &mut random));
         let name = format!("{steps} steps, {count} constraints");
         all.extend(workloads(&name, Language::XPath, &constraints, &query));
+    }
+    for size in [4, 16] {
+        let name = format!("{size} paths of {size} names");
+        all.extend(workloads(
+            &name,
+            Language::Partial,
+            "",
+            &partial_pattern(size),
+        ));
     }
     all
 }

@@ -1,5 +1,7 @@
 //! `espalier facts`, and tables of tuples as text.
 
+use std::collections::HashMap;
+
 use clap::Args;
 use serde::Serialize;
 
@@ -87,9 +89,12 @@ pub(super) fn print(tables: &[Table], format: PlainFormat) -> Result<()> {
         return with_stack_for(usize::MAX, || output::json(&Tables { relations: tables }))
             .map(drop);
     }
+    let mut printed = HashMap::new();
     for (index, table) in tables.iter().enumerate() {
         let gap = if index == 0 { "" } else { "\n" };
-        if !output::print(&format!("{gap}{}", table_text(table)))? {
+        let name = table.relation.name.as_str();
+        let run = *printed.entry(name).and_modify(|it| *it += 1).or_insert(1);
+        if !output::print(&format!("{gap}{}", table_text(table, run)))? {
             break;
         }
     }
@@ -99,10 +104,13 @@ pub(super) fn print(tables: &[Table], format: PlainFormat) -> Result<()> {
 /// Characters to which a column is padded at most. One long value must not widen every line.
 const WIDEST_COLUMN: usize = 60;
 
-fn table_text(table: &Table) -> String {
+/// `run` counts the tables of this relation, from 1.
+fn table_text(table: &Table, run: usize) -> String {
     let relation = &table.relation;
     let mut text = format!("{}({})", relation.name, relation.columns.join(", "));
-    if !relation.meaning.is_empty() {
+    if run > 1 {
+        text += &format!(" in run {run}");
+    } else if !relation.meaning.is_empty() {
         text.extend([": ", &relation.meaning]);
     }
     text.push('\n');

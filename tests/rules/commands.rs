@@ -100,3 +100,10 @@ fn constraints_include_what_rules_derive_and_say_so() {
             .contains("legends-have-keys")
     );
 }
+
+#[test]
+fn the_reference_is_current() {
+    let generated = espalier(&["rules", "--format", "markdown"]).stdout;
+    let hint = "run `cargo run -- rules --format markdown > docs/rule-reference.md`";
+    assert!(generated == read("docs/rule-reference.md"), "{hint}");
+}

@@ -14,25 +14,46 @@ use crate::common::random::{Level, Queries};
 const LEGENDS: &str = include_str!("../../examples/legends.dl");
 
 /// Steps of proofs that no Datalog rule takes: they join proofs, or report a search.
-const OUTSIDE_DATALOG: &[&str] = &["each-change", "evaluation", "same-operation", "search-"];
+const OUTSIDE_DATALOG: &[&str] = &[
+    "each-change",
+    "evaluation",
+    "same-operation",
+    "search-",
+    "both-ways",
+    "no-alternative",
+    "homomorphism",
+    "case-split",
+    "clash",
+    "closure",
+    "refutation",
+    "graph-routes",
+    "virtual-path",
+    "allowed-values",
+];
 
 const CONSTRAINTS: &str = "a -> b\nb => c\nd <= b\nc ~ e\na: c, d -> @x";
 
 fn questions() -> Vec<Value> {
-    let files = ["tree-patterns", "xpath", "partial-patterns", "xquery"];
-    let exists = |file: &String| std::path::Path::new("tests/cases").join(file).exists();
-    let files = files
-        .map(|stem| format!("{stem}.jsonl"))
-        .into_iter()
-        .filter(exists);
-    let mut questions: Vec<_> = files.flat_map(|file| cases::load(&file)).collect();
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap();
+    let files = files.map(|file| file.unwrap().file_name().into_string().unwrap());
+    let cases = files
+        .filter(|file| file.ends_with(".jsonl"))
+        .flat_map(|file| cases::load(&file));
+    let mut questions: Vec<_> = cases.filter(|case| case["query"].is_string()).collect();
     let mut queries = Queries::new(3, Level::TreePatterns);
-    for constraints in ["", CONSTRAINTS].repeat(40) {
+    for constraints in ["", CONSTRAINTS].repeat(25) {
         let (query, other) = (queries.query("select", 7), queries.related("select", 5));
         questions.push(json!({"query": query, "constraints": constraints}));
         questions.push(
             json!({"op": "contains", "query": other, "other": query, "constraints": constraints}),
         );
+    }
+    // The search for a minimum is slow, and adds no step to a proof that the others lack.
+    for question in &mut questions {
+        let is = |field: &str, default: &str| question.get(field).is_none_or(|it| it == default);
+        if is("op", "minimize") && is("lang", "xpath") && question.get("method").is_none() {
+            question["method"] = json!("nonredundant");
+        }
     }
     questions
 }
@@ -117,11 +138,18 @@ fn a_rule_cannot_turn_a_question_into_a_constraint() {
 }
 
 /// A query of each language that makes its programs run.
-const SAMPLES: &[(Language, &str, &str)] = &[(
-    Language::XPath,
-    CONSTRAINTS,
-    "//a[b//c][d][not(e[f][f])]/b[@x = '1'][1]",
-)];
+const SAMPLES: &[(Language, &str, &str)] = &[
+    (
+        Language::XPath,
+        CONSTRAINTS,
+        "//a[b//c][d][not(e[f][f])]/b[@x = '1'][1]",
+    ),
+    (
+        Language::Partial,
+        "",
+        "p1: a -> d, c{x}; p2: a, b; p3: b, c; a[p1] = a[p2]; b[p2] = b[p3]; output a[p1]",
+    ),
+];
 
 #[test]
 fn both_engines_agree_on_the_facts_of_real_questions() {

@@ -14,6 +14,9 @@ const COMPARISONS: [(&str, Comparison); 6] = [
     (">=", Comparison::AtLeast),
 ];
 
+/// What starts a plain comment, and is no id.
+const REMARKS: [&str; 3] = ["note", "todo", "fixme"];
+
 /// The tokens that open a file of `datalog/`, before its stem and a colon.
 const WRAPPER: [&str; 5] = ["ascent", "::", "ascent_source", "!", "{"];
 
@@ -276,8 +279,8 @@ impl<'a> Parser<'a> {
             let more = block[index + 1..].iter().map(|it| it.text);
             let lines: Vec<_> = [sentence.trim()].into_iter().chain(more).collect();
             // `Note: ..` is prose, and `IR5: ..` is an id.
-            let is_id = id.starts_with(|first: char| !first.is_uppercase())
-                || id.ends_with(|last: char| last.is_ascii_digit());
+            let is_remark = REMARKS.iter().any(|it| it.eq_ignore_ascii_case(id));
+            let is_id = !id.is_empty() && !is_remark;
             (is_id && id.chars().all(is_id_part)).then(|| (id.to_owned(), lines.join(" ")))
         })
     }
