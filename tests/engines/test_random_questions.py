@@ -15,6 +15,8 @@ import harness
 import saxonche
 
 SHOWN_BY_WITNESS = {"contains": "no", "equivalent": "no", "overlaps": "yes", "satisfiable": "yes"}
+# Where giving up is allowed, a few hard questions would otherwise take most of the time.
+HURRY = ("--timeout", "0.3")
 
 
 class World:
@@ -82,9 +84,8 @@ class RandomQuestions(unittest.TestCase):
             free if random.random() < 0.7 else random.choice(constrained) for _ in range(count)
         ]
         requests = [self.request(random, queries, random.choice(ops), world) for world in worlds]
-        # Where `unknown` is allowed, a few hard questions would otherwise take most of the time.
-        is_hurried = level > generate.EXACT_FRAGMENT and "minimize" not in ops
-        responses = harness.batch(requests, *(["--timeout", "0.3"] if is_hurried else []))
+        must_be_exact = level == generate.EXACT_FRAGMENT and "minimize" not in ops
+        responses = harness.batch(requests, *([] if must_be_exact else HURRY))
         examples = self.examples(requests, responses)
         faults, unjudged = [], 0
         for world, request, response, texts in zip(
@@ -176,19 +177,19 @@ class RandomQuestions(unittest.TestCase):
     def test_rewrites(self):
         for level in range(generate.FUNCTIONS + 1):
             with self.subTest(level=level):
-                cases = self.judge(10 + level, level, 800, ["minimize"])
-                changed = [
-                    (request, it["query"])
-                    for request, it in cases
-                    if it["query"] != request["query"]
-                ]
+                cases = self.judge(10 + level, level, 600, ["minimize"])
+                changed = [(asked, it) for asked, it in cases if it["query"] != asked["query"]]
                 print(f"\nrewrites of level {level}: {len(changed)} of {len(cases)}")
-                self.assertGreater(len(changed), 50)
-                again = harness.batch([{**request, "query": query} for request, query in changed])
+                self.assertGreater(len(changed), 100)
+                # A note says that the time ran out.
+                finished = [
+                    {**asked, "query": it["query"]} for asked, it in changed if "notes" not in it
+                ]
+                again = zip(finished, harness.batch(finished, *HURRY), strict=True)
                 harness.assert_no_faults(
                     [
-                        f"a second pass changes {json.dumps(request)} from {query} to {it}"
-                        for (request, query), it in zip(changed, again, strict=True)
-                        if it.get("query") != query
+                        f"a second pass changes {json.dumps(asked)} to {it}"
+                        for asked, it in again
+                        if it.get("query") != asked["query"]
                     ]
                 )

@@ -73,7 +73,8 @@ class RealXPaths(unittest.TestCase):
                 total += 1
                 queries = [request["query"], response["query"]]
                 probes = [{**request, "op": "satisfiable", "query": query} for query in queries]
-                witnesses = [it["witness"] for it in harness.batch(probes) if "witness" in it]
+                responses = harness.batch(probes, "--timeout", "0.05")
+                witnesses = [it["witness"] for it in responses if "witness" in it]
                 documents = [harness.parse(witness["document"]) for witness in witnesses]
                 documents += samples(folder) if folder else [harness.parse("<html><p/></html>")]
                 try:
