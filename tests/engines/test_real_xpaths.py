@@ -17,6 +17,8 @@ SAMPLES = {
     "jats-preview": "jats/samples",
     "ftr-site-config": None,
 }
+# No real expression may need more. One that does gets a note.
+PROMPTLY = ("--timeout", "2")
 
 
 @cache
@@ -24,7 +26,7 @@ def minimized(name):
     requests = harness.read_json_lines(DATA / f"xpaths/{name}.jsonl")
     if name in ("ftr-site-config", "jats-preview"):
         requests = [{**request, "xpath": "1.0"} for request in requests]
-    return list(zip(requests, harness.batch(requests), strict=True))
+    return list(zip(requests, harness.batch(requests, *PROMPTLY), strict=True))
 
 
 def rewrites(name):
@@ -53,6 +55,7 @@ class RealXPaths(unittest.TestCase):
         for name in SAMPLES:
             for request, response in minimized(name):
                 self.assertNotIn("error", response, request)
+                self.assertNotIn("time", str(response.get("notes")), request)
                 self.assertEqual(response["id"], request["id"])
                 self.assertLessEqual(response["size"], response["size_before"], request)
                 is_untouched = response["query"] == request["query"]
@@ -63,7 +66,7 @@ class RealXPaths(unittest.TestCase):
             {**request, "query": it["query"]} for name in SAMPLES for request, it in rewrites(name)
         ]
         self.assertTrue(again)
-        for request, response in zip(again, harness.batch(again), strict=True):
+        for request, response in zip(again, harness.batch(again, *PROMPTLY), strict=True):
             self.assertEqual(response.get("query"), request["query"])
 
     def test_saxon_gives_the_same_answers_after_each_rewrite(self):
@@ -101,10 +104,11 @@ class RealXPaths(unittest.TestCase):
 
     def test_exactly_the_marked_w3c_tests_are_syntax_errors(self):
         requests = harness.read_json_lines(DATA / "qt3/expressions.jsonl")
-        responses = harness.batch(requests)
+        responses = harness.batch(requests, *PROMPTLY)
         for request, response in zip(requests, responses, strict=True):
             expected = "syntax" if request["syntax_error"] else None
             self.assertEqual(response.get("error", {}).get("code"), expected, (request, response))
+            self.assertNotIn("time", str(response.get("notes")), request)
         again = [{"query": response["query"]} for response in responses if "query" in response]
-        for request, response in zip(again, harness.batch(again), strict=True):
+        for request, response in zip(again, harness.batch(again, *PROMPTLY), strict=True):
             self.assertEqual(response.get("query"), request["query"])
