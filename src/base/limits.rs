@@ -1,7 +1,7 @@
 //! Every limit on input. Past one, the answer is an error with the code `limit`.
 
 /// Bytes in one query.
-pub const QUERY_BYTES: usize = 16 << 20;
+pub const QUERY_BYTES: usize = 4 << 20;
 
 /// Levels of nesting in a query: predicates, parentheses, calls, constructors.
 pub const QUERY_NESTING: usize = 2_000;
@@ -19,8 +19,11 @@ pub const FILE_BYTES: usize = 256 << 20;
 /// Levels of nesting of elements in a document that is read whole.
 pub const DOCUMENT_NESTING: usize = 2_000;
 
-/// Nodes, attributes aside, in a document that is read whole.
+/// Nodes in a document that is read whole. Every `=` in it counts as an attribute.
 pub const DOCUMENT_NODES: usize = 5_000_000;
+
+/// Attributes of one element in a document that is read whole.
+pub const ELEMENT_ATTRIBUTES: usize = 2_000;
 
 /// Bytes that the entities of one file may expand to.
 pub const ENTITY_BYTES: usize = 64 << 20;
@@ -54,6 +57,7 @@ pub const GRAPH_EDGES: usize = 200_000;
 
 /// Levels of nesting in a schema: groups within groups, and types derived from types.
 pub const SCHEMA_NESTING: usize = 200;
+
 /// Columns of a relation.
 pub const RELATION_COLUMNS: usize = 6;
 

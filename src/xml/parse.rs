@@ -8,8 +8,9 @@ use roxmltree::{Error as XmlError, NodeType, ParsingOptions, TextPos};
 use super::builder::Builder;
 use super::doctype::{Doctype, with_entities_inside, without_declaration};
 use super::document::{Document, NodeKind};
+use super::lexical::is_name_start;
 use crate::base::error::{Error, ErrorCode, Result};
-use crate::base::limits::{DOCUMENT_NESTING, DOCUMENT_NODES, FILE_BYTES};
+use crate::base::limits::{DOCUMENT_NESTING, DOCUMENT_NODES, ELEMENT_ATTRIBUTES, FILE_BYTES};
 use crate::base::span::Span;
 use crate::base::text::Text;
 
@@ -63,18 +64,54 @@ pub(crate) fn parse_tree(text: &str) -> Result<roxmltree::Document<'_>> {
         let message = format!("the document is larger than {} MiB", FILE_BYTES >> 20);
         return Err(Error::limit(message));
     }
+    // roxmltree reserves room for an attribute at every `=`, and its own limit leaves them out.
+    let attributes = memchr::memchr_iter(b'=', text.as_bytes()).count();
+    if attributes >= DOCUMENT_NODES {
+        return Err(too_many_nodes());
+    }
     let options = ParsingOptions {
         allow_dtd: true,
-        nodes_limit: DOCUMENT_NODES as u32,
+        nodes_limit: (DOCUMENT_NODES - attributes) as u32,
         ..ParsingOptions::default()
     };
-    Doctype::of(text)
-        .check_expansion(text)
-        .and_then(|()| {
-            roxmltree::Document::parse_with_options(text, options)
-                .map_err(|error| describe(&error, text))
-        })
-        .map_err(|error| error.in_text(text))
+    let parse = || {
+        Doctype::of(text).check_expansion(text)?;
+        check_tags(text)?;
+        roxmltree::Document::parse_with_options(text, options)
+            .map_err(|error| describe(&error, text))
+    };
+    parse().map_err(|error| error.in_text(text))
+}
+
+fn too_many_nodes() -> Error {
+    Error::limit(format!("the document has more than {DOCUMENT_NODES} nodes"))
+}
+
+/// roxmltree takes quadratic time in the attributes of one element.
+fn check_tags(text: &str) -> Result<()> {
+    let mut start = 0;
+    for markup in text.split('<') {
+        let may_be_crowded = markup.len() > ELEMENT_ATTRIBUTES && markup.starts_with(is_name_start);
+        if start > 0 && may_be_crowded && quoted_values(markup) > ELEMENT_ATTRIBUTES {
+            let message = format!("an element has more than {ELEMENT_ATTRIBUTES} attributes");
+            return Err(Error::limit(message).at(Span::new(start - 1, start)));
+        }
+        start += markup.len() + 1;
+    }
+    Ok(())
+}
+
+/// How many come before the end of the tag.
+fn quoted_values(mut tag: &str) -> usize {
+    let mut count = 0;
+    while let Some(open) = tag
+        .find(['"', '\'', '>'])
+        .filter(|&at| !tag[at..].starts_with('>'))
+        && let Some((_, rest)) = tag[open + 1..].split_once(&tag[open..=open])
+    {
+        (tag, count) = (rest, count + 1);
+    }
+    count
 }
 
 fn describe(error: &XmlError, text: &str) -> Error {
@@ -82,9 +119,7 @@ fn describe(error: &XmlError, text: &str) -> Error {
         .to_string()
         .replace(&format!(" at {}", error.pos()), "");
     let (code, message) = match error {
-        XmlError::NodesLimitReached => {
-            return Error::limit(format!("the document has more than {DOCUMENT_NODES} nodes"));
-        }
+        XmlError::NodesLimitReached => return too_many_nodes(),
         XmlError::AttributesLimitReached | XmlError::NamespacesLimitReached => {
             return Error::limit(message);
         }

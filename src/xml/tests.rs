@@ -64,6 +64,13 @@ fn limits_hold() {
         code("<a>".repeat(50_000) + &"</a>".repeat(50_000)),
         ErrorCode::Limit
     );
+    let attributes: String = (0..3_000).map(|index| format!(" a{index}='>'")).collect();
+    assert_eq!(code(format!("<a{attributes}/>")), ErrorCode::Limit);
+    assert!(Document::parse(&format!("<a>{attributes}</a>")).is_ok());
+    assert_eq!(
+        code(format!("<a>{}</a>", "=".repeat(5_000_000))),
+        ErrorCode::Limit
+    );
     let (value, uses) = ("x".repeat(100_000), "&e;".repeat(1_000));
     assert_eq!(
         code(format!("<!DOCTYPE a [<!ENTITY e '{value}'>]><a>{uses}</a>")),

@@ -7,4 +7,5 @@ mod bad_input;
 mod batch;
 mod documented;
 mod eval;
+mod limits;
 mod questions;

@@ -40,15 +40,18 @@ impl<'a> Fields<'a> {
             ))
         })?;
         // Files that were joined keep their byte-order marks.
-        serde_json::from_str(text.trim_start_matches('\u{FEFF}').trim_ascii_end()).map_err(
-            |cause| {
-                let column = cause.column().max(1);
-                Error::request(format!(
-                    "line {number} is not a JSON object: {} at column {column}",
-                    without_place(&cause)
-                ))
-            },
-        )
+        let text = text.trim_start_matches('\u{FEFF}').trim_ascii_end();
+        serde_json::from_str(text).map_err(|cause| {
+            let (cause, column) = (without_place(&cause), cause.column().max(1));
+            let hint = match text.trim_ascii_start() {
+                "{" | "[" => "; write each request on one line, as `jq -c` does",
+                _ if text.contains('\r') => "; lines must end in LF or CRLF, not CR alone",
+                _ => "",
+            };
+            Error::request(format!(
+                "line {number} is not a JSON object: {cause} at column {column}{hint}"
+            ))
+        })
     }
 
     pub fn id(&self) -> Option<&'a RawValue> {
@@ -195,6 +198,6 @@ fn choice<T: ValueEnum>(json: &str) -> Result<T, String> {
     T::from_str(&given, false).map_err(|_| {
         let known = T::value_variants().iter().filter_map(T::to_possible_value);
         let names: Vec<_> = known.map(|known| known.get_name().to_owned()).collect();
-        format!("expected one of {}", names.join(", "))
+        format!("expected one of {}, found {json:.40}", names.join(", "))
     })
 }
