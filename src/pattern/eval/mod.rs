@@ -150,6 +150,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Gives a variable that the query leaves free one node as its value.
+    pub fn bind(&mut self, variable: Name, node: NodeId) {
+        self.variables.push((variable, vec![Item::Node(node)]));
+    }
+
     /// The answer of the kind that the options ask for. A match pattern ignores `context`.
     pub fn answer(&mut self, query: &'a Expr, context: NodeId) -> Outcome<Answer<'a>> {
         match self.options.kind {

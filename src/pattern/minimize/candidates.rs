@@ -41,6 +41,8 @@ pub(super) struct Repertoire {
 pub(super) struct Candidates<'e, 'a> {
     /// A part comes before those inside it, and of two operands the later comes first.
     pub removals: Vec<Candidate<'e>>,
+    /// Removals of the ends of paths, which are worth trying once no whole path can go.
+    pub tails: Vec<Candidate<'e>>,
     pub reshapings: Vec<Candidate<'e>>,
     pub paths: Vec<(&'e Expr, Trail<'e>)>,
     text: &'a str,
@@ -56,9 +58,10 @@ impl<'e, 'a> Candidates<'e, 'a> {
         typing: Typing<'a>,
         repertoire: Repertoire,
     ) -> Self {
-        let (removals, reshapings, paths) = Default::default();
+        let (removals, tails, reshapings, paths) = Default::default();
         let mut found = Self {
             removals,
+            tails,
             reshapings,
             paths,
             text,
@@ -161,7 +164,11 @@ impl<'e, 'a> Candidates<'e, 'a> {
                     matches!(pair[0].kind, StepKind::Context) && pair[0].predicates.is_empty();
                 if let (Some(slash), false) = (pair[1].separator, is_after_dot) {
                     let tail = slash.span.to(last.span());
-                    self.remove(tail, vec![delete(tail, self.text)]);
+                    self.tails.push(Candidate {
+                        action: Action::Remove,
+                        span: tail,
+                        edits: vec![delete(tail, self.text)],
+                    });
                 }
             }
         }

@@ -1,14 +1,18 @@
 //! Asks the exact procedure whether one version of a site may stand for another.
 
+use super::example::{Goal, example};
 use super::hazards::hazards;
 use super::priority::{branches, default_priority};
+use super::stages::knows_nothing;
 use super::{Dialect, Parsed};
 use crate::base::budget::OutOfTime;
 use crate::base::options::Kind;
 use crate::base::question::Question;
 use crate::knowledge::setting::Setting;
 use crate::pattern::decide::{Proved, Query, Scope, proves};
+use crate::pattern::eval::{Answer, Evaluator, Item};
 use crate::pattern::typing::Typing;
+use crate::syntax::xpath::ast::ExprKind;
 
 pub(super) type Judged<T = Option<Proved>> = Result<T, OutOfTime>;
 
@@ -66,6 +70,44 @@ impl<'a> Judge<'a> {
 
     pub fn is_empty(&self, query: Query) -> Judged {
         self.proves_as(self.kind, Question::Satisfiable(query))
+    }
+
+    /// Whether a sketched document has answers that `shows` accepts. The first query is sketched.
+    pub fn has_example<const N: usize>(
+        &self,
+        queries: [&Parsed; N],
+        goal: Goal,
+        shows: impl Fn(&[Answer]) -> bool,
+    ) -> bool {
+        let typing = Typing::new(self.setting.options);
+        let context = self.context.as_ref().map(|context| &context.expr);
+        let is_allowed = self.is_foreign || knows_nothing(self.setting);
+        let Some((document, node)) = is_allowed
+            .then(|| example(&queries[0].expr, goal, context, typing))
+            .flatten()
+        else {
+            return false;
+        };
+        let mut evaluator = Evaluator::new(&document, self.setting);
+        queries[0].expr.walk(&mut |part| {
+            if let ExprKind::Variable(name) = &part.kind {
+                evaluator.bind(name.as_attribute(typing.namespaces), node);
+            }
+        });
+        let is_placed = context.is_none_or(|context| {
+            evaluator
+                .matched(context)
+                .is_ok_and(|nodes| nodes.contains(&Item::Node(node)))
+        });
+        let answers = queries.iter().map(|query| match self.kind {
+            Kind::Select => evaluator.select(&query.expr, node).map(Answer::Sequence),
+            Kind::Test => evaluator.test(&query.expr, node).map(Answer::Truth),
+            Kind::Match => evaluator.matched(&query.expr).map(Answer::Sequence),
+        });
+        is_placed
+            && answers
+                .collect::<Result<Vec<_>, _>>()
+                .is_ok_and(|answers| shows(&answers))
     }
 
     /// Whether each part of `new` that may fail meets only nodes that its like met in `old`.

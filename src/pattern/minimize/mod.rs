@@ -7,6 +7,7 @@ mod candidates;
 mod cuts;
 mod draft;
 mod exact;
+mod example;
 mod explain;
 mod hazards;
 mod judge;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::candidates::{Action, Candidate, Candidates, Repertoire};
+use super::example::Goal;
 use super::explain::located;
 use super::judge::{Judge, Judged};
 use super::sites::{Extent, Site, Trail, sites};
@@ -45,8 +46,8 @@ struct Found {
     kind: ChangeKind,
     span: Span,
     edits: Vec<Edit>,
-    /// What is done to the span, and why that is right.
-    verb: String,
+    /// What is done to the span, in the words before it and after it, and why that is right.
+    verb: (&'static str, String),
     reason: &'static str,
     proof: Option<Proof>,
 }
@@ -144,10 +145,9 @@ impl<'a> Work<'a> {
         );
         // Removals that failed before the last one seldom succeed after it, so they come last.
         let (failed, untried) = found.removals.split_at(skip.min(found.removals.len()));
+        let rest = found.tails.iter().chain(&found.reshapings);
         let numbered = (failed.len()..).zip(untried).chain((0..).zip(failed));
-        for (index, candidate) in
-            numbered.chain(found.reshapings.iter().map(|candidate| (0, candidate)))
-        {
+        for (index, candidate) in numbered.chain(rest.map(|candidate| (0, candidate))) {
             self.setting.budget.check()?;
             let Some(proved) = self.check(trial, candidate)? else {
                 continue;
@@ -204,7 +204,18 @@ impl<'a> Work<'a> {
             return Ok(None);
         }
         let is_truth = site.kind == Kind::Test && site.need != Need::Existence;
-        let (constant, reason, proved) = if let Some(proved) = judge.is_empty(old.query())? {
+        let can_be = |holds| {
+            let goal = Goal {
+                part: old.expr.span,
+                holds,
+            };
+            judge.has_example([old], goal, |answers| {
+                answers[0].items().is_empty() != holds
+            })
+        };
+        let (constant, reason, proved) = if !can_be(true)
+            && let Some(proved) = judge.is_empty(old.query())?
+        {
             if site.extent == Extent::Query && site.kind == self.kind() {
                 let reason = if self.knows_nothing() {
                     "no document gives it one"
@@ -221,6 +232,7 @@ impl<'a> Work<'a> {
             }
         } else if is_truth
             && old.expr.size() > 0
+            && !can_be(false)
             && let Some(truth) = judge.parse("true()".to_owned(), Kind::Test)
             && let Some(proved) = judge.contains(old, &truth)?
         {
@@ -234,7 +246,7 @@ impl<'a> Work<'a> {
         } else {
             ChangeKind::Empty
         };
-        let verb = format!("replaced `{}` by `{constant}`", excerpt(&old.text));
+        let verb = ("replaced", format!(" by `{constant}`"));
         Ok(Some(
             old.text != constant
                 && self.make(
@@ -267,6 +279,15 @@ impl<'a> Work<'a> {
             if loses_slash || candidate.edits.iter().any(|edit| edit.span.start == 0) {
                 return Ok(None);
             }
+        }
+        let goal = Goal {
+            part: candidate.span,
+            holds: matches!(candidate.action, Action::RemoveBranch(..)),
+        };
+        if self.bounds.is_none()
+            && judge.has_example([old, &new], goal, |answers| answers[0] != answers[1])
+        {
+            return Ok(None);
         }
         let proved = match self
             .bounds
@@ -317,11 +338,18 @@ impl<'a> Work<'a> {
         if let Some((record, sentence)) = self.record.as_mut().zip(sentence) {
             record.add(sentence, found.proof);
         }
-        self.report(
-            found.kind,
-            span,
-            format!("{}: {}", found.verb, found.reason),
+        let (part, (before, after)) = (self.draft.in_source(span), found.verb);
+        let message = format!(
+            "{before} `{}`{after}: {}",
+            excerpt(part.text(self.draft.source())),
+            found.reason
         );
+        if found.kind != ChangeKind::Navigation {
+            // What went from inside this part earlier is no longer worth telling.
+            self.changes
+                .retain(|change| !part.covers(Span::new(change.span.start, change.span.end)));
+        }
+        self.report(found.kind, span, message);
         self.adopt(draft, expr);
         true
     }
@@ -333,9 +361,8 @@ fn describe(
     proved: Proved,
     is_relaxed: bool,
 ) -> Judged<Found> {
-    let quote = |span: Span| excerpt(span.text(&trial.old.text));
-    let (part, same) = (quote(candidate.span), "the answers stay the same");
-    let removed = format!("removed `{part}`");
+    let (removed, same) = (("removed", String::new()), "the answers stay the same");
+    let reshaped = |before, after: &str| (ChangeKind::Navigation, (before, after.to_owned()), same);
     let (kind, verb, reason) = match &candidate.action {
         Action::Remove => (
             ChangeKind::Predicate,
@@ -346,25 +373,15 @@ fn describe(
             (ChangeKind::Empty, removed, "it can have no answer")
         }
         Action::RemoveBranch(..) => (ChangeKind::Branch, removed, "the rest covers it"),
-        Action::Contract => (
-            ChangeKind::Navigation,
-            format!("left out the step `{part}`"),
-            same,
-        ),
-        Action::Narrow => (
-            ChangeKind::Navigation,
-            format!("moved the test of `{part}` into its step"),
-            same,
-        ),
-        Action::TurnBack => (
-            ChangeKind::Navigation,
-            format!("replaced the way down and back by `{part}` with a predicate"),
-            same,
-        ),
-        Action::Merge(target) => (
-            ChangeKind::Navigation,
-            format!("merged `{part}` into its sibling `{}`", quote(*target)),
-            same,
+        Action::Contract => reshaped("left out the step", ""),
+        Action::Narrow => reshaped("moved the test of", " into its step"),
+        Action::TurnBack => reshaped("replaced the way down and back by", " with a predicate"),
+        Action::Merge(target) => reshaped(
+            "merged",
+            &format!(
+                " into its sibling `{}`",
+                excerpt(target.text(&trial.old.text))
+            ),
         ),
     };
     let reason = if is_relaxed {

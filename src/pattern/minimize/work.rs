@@ -166,7 +166,10 @@ impl<'a> Work<'a> {
     pub fn become_empty(&mut self, reason: &str, proof: Option<Proof>) -> bool {
         self.is_empty = true;
         let span = self.expr.span;
-        let message = format!("`{}` can have no answer: {reason}", self.quote(span));
+        let message = format!(
+            "`{}` can have no answer: {reason}",
+            excerpt(self.draft.in_source(span).text(self.draft.source()))
+        );
         if let Some(record) = &mut self.record {
             record.add(format!("{message}."), proof);
         }
@@ -180,6 +183,7 @@ impl<'a> Work<'a> {
         } else if span.text(self.draft.text()) != nothing
             && let Some((draft, expr)) = self.attempt(vec![Edit::replace(span, nothing)])
         {
+            self.changes.clear();
             self.report(ChangeKind::Empty, span, message);
             self.adopt(draft, expr);
             return true;
