@@ -421,6 +421,7 @@ fn a_change_points_into_the_input() {
 fn a_pattern_stays_a_pattern_and_warns_of_its_priority() {
     let matching = reasoner("a -> b", |options| options.kind = Kind::Match);
     check(&matching, "x/y | y ==> y\n//x | x ==> //x\nx[y]/y ==> x/y");
+    check(&of_kind(Kind::Match), "d/b[d]/c | c ==> c");
     let notes = |pattern| matching.minimize(pattern).unwrap().notes;
     assert!(notes("c | a[b]")[0].contains("`a[b]` changes from 0.5 to 0"));
     assert!(notes("x/y | y")[0].contains("`x/y` had the default priority 0.5"));

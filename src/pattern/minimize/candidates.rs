@@ -254,7 +254,16 @@ impl<'e, 'a> Candidates<'e, 'a> {
             }
             _ => false,
         };
-        let next = steps.get(index + 1).and_then(|next| next.separator);
+        let goes_down = |step: &&Step| {
+            matches!(
+                step.axis_and_test(),
+                Some((Axis::Child | Axis::Attribute | Axis::Descendant, _))
+            )
+        };
+        let next = steps
+            .get(index + 1)
+            .filter(goes_down)
+            .and_then(|next| next.separator);
         if let (Some(next), true) = (next, is_contractible && step.predicates.is_empty()) {
             let (from, texts) = step
                 .separator

@@ -11,6 +11,7 @@ mod example;
 mod explain;
 mod hazards;
 mod judge;
+mod marks;
 mod normal;
 mod plain;
 pub(crate) mod priority;
@@ -19,6 +20,7 @@ mod rules;
 mod search;
 mod sites;
 mod stages;
+mod trial;
 mod work;
 
 use std::rc::Rc;

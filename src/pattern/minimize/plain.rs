@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::marks::*;
+use crate::base::options::Kind;
 use crate::pattern::tree::reading::*;
 use crate::pattern::typing::Typing;
 use crate::syntax::xpath::ast::*;
@@ -12,44 +14,19 @@ use crate::syntax::xpath::ast::*;
 /// Marks that are compared pair by pair. A query with more gets no quick look.
 const MOST_MARKS: usize = 256;
 
-/// The name of a mark for a node's text, or for a text node.
-const TEXT: &str = ".";
-const ANY: &str = "*";
-
-/// Something that a query asks of a node.
-#[derive(Clone, Copy)]
-struct Mark<'e> {
-    /// A local name, or that of a variable or a function.
-    name: &'e str,
-    is_attribute: bool,
-    /// Steps from the context.
-    level: usize,
-    reach: Reach,
-    /// Its value must be, or hold, this string.
-    constant: Option<&'e str>,
-    /// It only has to hold the constant.
-    is_part: bool,
-    /// The query has no answer without it.
-    is_needed: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
-    OneLevel,
-    AnyLevel,
-    Anywhere,
-}
-
 struct Look<'e, 'a> {
     typing: Typing<'a>,
+    /// The branches of a match pattern start anywhere.
+    is_pattern: bool,
     /// In the order of the text, so those of each part are a range.
     marks: Vec<Mark<'e>>,
 }
 
 /// Whether nothing can go from the query, if any document is allowed and any node is its context.
-pub(super) fn is_plain(query: &Expr, need: Need, typing: Typing) -> bool {
+pub(super) fn is_plain(query: &Expr, kind: Kind, need: Need, typing: Typing) -> bool {
     let mut look = Look {
         typing,
+        is_pattern: kind == Kind::Match,
         marks: Vec::with_capacity(8),
     };
     let is_empty = matches!(query.unparenthesized().kind, ExprKind::Empty);
@@ -243,9 +220,11 @@ impl<'e> Look<'e, '_> {
             self.expression(operand, need.of_child(expr, operand, self.typing), level)?;
             parts.push(start..self.marks.len());
         }
+        let share_a_start = !self.is_pattern || level > 0;
         let is_conjunction = matches!(expr.kind, ExprKind::And(_));
         self.all_pairs(&parts, |one, other| {
-            are_apart(one, other, level) || !is_conjunction && needs_more(other, one)
+            share_a_start && are_apart(one, other, level)
+                || !is_conjunction && needs_more(other, one)
         })?;
         if !is_conjunction {
             self.make_optional(first);
@@ -286,15 +265,24 @@ impl<'e> Look<'e, '_> {
         // For each step with predicates, its level, the marks of each, and where the rest starts.
         let mut forks = Vec::new();
         let mut is_leaf = false;
+        let mut has_turned = false;
         for (index, step) in path.steps.iter().enumerate() {
             (!is_leaf).then_some(())?;
-            let is_at_root = is_absolute
-                && !path.steps[..=index.min(1)]
-                    .iter()
-                    .any(Step::follows_double_slash)
-                && index <= 1;
-            is_leaf = self.step(step, index, is_at_root, need, &mut level)?;
+            if turns(step) {
+                (need == Need::Sequence && level == index && may_turn(path, index)).then_some(())?;
+                has_turned = true;
+            }
+            is_leaf = self.step(step, is_absolute && index == 0, index, &mut level)?;
+            let before = self.marks.len();
             let parts = self.predicates(step, is_leaf, level)?;
+            if has_turned {
+                // This may be a node that an earlier step was at, or that a predicate asked for.
+                let (earlier, own) = self.marks[first..].split_at_mut(before - first);
+                earlier.last_mut()?.reach = Reach::Anywhere;
+                own.iter_mut().for_each(|mark| mark.reach = Reach::Anywhere);
+                (own.iter().all(|mark| mark.is_attribute) && are_apart(earlier, own, level))
+                    .then_some(())?;
+            }
             if !parts.is_empty() {
                 forks.push((level, parts, self.marks.len()));
             }
@@ -323,9 +311,8 @@ impl<'e> Look<'e, '_> {
     fn step(
         &mut self,
         step: &'e Step,
-        index: usize,
         is_at_root: bool,
-        need: Need,
+        index: usize,
         level: &mut usize,
     ) -> Option<bool> {
         let (axis, test) = match &step.kind {
@@ -344,31 +331,27 @@ impl<'e> Look<'e, '_> {
         let name = match test {
             NodeTest::Name(QName { local, .. }) | NodeTest::WithLocal(local) => local,
             NodeTest::Any | NodeTest::InNamespace(_) => ANY,
+            NodeTest::Kind(KindTest::Node) if axis == Axis::Parent => ANY,
             NodeTest::Kind(KindTest::Text) if axis != Axis::Attribute => TEXT,
             NodeTest::Kind(KindTest::Comment) if axis != Axis::Attribute => "comment()",
             NodeTest::Kind(_) => return None,
         };
-        let is_leaf = axis == Axis::Attribute || matches!(test, NodeTest::Kind(_));
+        let is_leaf = axis == Axis::Attribute || name != ANY && matches!(test, NodeTest::Kind(_));
         let reach = match axis {
-            _ if is_leaf && is_at_root && index == 0 => return None,
+            _ if is_leaf
+                && (is_at_root && !step.follows_double_slash()
+                    || axis.is_reverse() && axis != Axis::PrecedingSibling) =>
+            {
+                return None;
+            }
             Axis::Child | Axis::Attribute if !step.follows_double_slash() => Reach::OneLevel,
             Axis::Child | Axis::Attribute | Axis::Descendant => Reach::AnyLevel,
-            Axis::FollowingSibling | Axis::PrecedingSibling
-                if self.may_step_aside(index, is_at_root, need, *level) =>
-            {
-                Reach::Anywhere
-            }
+            _ if turns(step) => Reach::Anywhere,
             _ => return None,
         };
         *level += 1;
         self.mark(name, axis == Axis::Attribute, *level, reach);
         Some(is_leaf)
-    }
-
-    /// A sibling may be a node that a predicate has asked for, or that an earlier step was at.
-    fn may_step_aside(&self, index: usize, is_at_root: bool, need: Need, level: usize) -> bool {
-        let is_main_path = need == Need::Sequence && level == index;
-        is_main_path && !is_at_root && self.marks.iter().all(|mark| mark.reach != Reach::Anywhere)
     }
 
     /// Returns the marks of each predicate that does more than count.
@@ -397,11 +380,38 @@ impl<'e> Look<'e, '_> {
             let is_of_value = |mark: &Mark| {
                 mark.name == TEXT && mark.reach == Reach::AnyLevel && mark.constant != Some("")
             };
-            (!is_leaf || self.marks[start..].iter().all(is_of_value)).then_some(())?;
+            (!is_leaf || expr.size() == 0 && self.marks[start..].iter().all(is_of_value))
+                .then_some(())?;
             parts.push(start..self.marks.len());
         }
         Some(parts)
     }
+}
+
+fn turns(step: &Step) -> bool {
+    matches!(
+        step.axis_and_test(),
+        Some((
+            Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Parent | Axis::Ancestor,
+            _
+        ))
+    )
+}
+
+/// Whether the nodes that a step up or aside reaches may be any, for all that the path has said.
+fn may_turn(path: &Path, index: usize) -> bool {
+    let (earlier, step) = (&path.steps[..index], &path.steps[index]);
+    let last_down = earlier.iter().rfind(|step| !turns(step));
+    let has_free_parent = path.is_absolute() && last_down.is_some_and(Step::follows_double_slash);
+    let is_below_top = !path.is_absolute() || index > 1;
+    let goes_up = |step: &Step| {
+        matches!(
+            step.axis_and_test(),
+            Some((Axis::Parent | Axis::Ancestor, _))
+        )
+    };
+    !step.follows_double_slash()
+        && (has_free_parent || is_below_top && !goes_up(step) && !earlier.iter().any(goes_up))
 }
 
 fn string(expr: &Expr) -> Option<&str> {
@@ -433,47 +443,4 @@ fn splits_from(least: f64, relation: Relation, other: &Expr) -> bool {
         }
         _ => !is_literal(other),
     }
-}
-
-fn may_coincide(one: &Mark, other: &Mark) -> bool {
-    let is_any = |mark: &Mark, other: &Mark| mark.name == ANY && other.name != TEXT;
-    one.is_attribute == other.is_attribute
-        && (one.name == other.name || is_any(one, other) || is_any(other, one))
-}
-
-/// Whether two conditions on a node at this level say nothing of each other.
-fn are_apart(one: &[Mark], other: &[Mark], level: usize) -> bool {
-    let looks_at = |mark: &Mark, target: &Mark| match mark.reach {
-        Reach::Anywhere => true,
-        reach => mark.level == level + 1 && (reach == Reach::AnyLevel || target.level == level + 1),
-    };
-    let are_other_words = |one: &Mark, other: &Mark| match (one.constant, other.constant) {
-        (Some(word), Some(other_word)) => {
-            one.is_part && other.is_part && !word.contains(other_word) && !other_word.contains(word)
-        }
-        _ => false,
-    };
-    let meet = |one: &Mark, other: &Mark| {
-        (looks_at(one, other) || looks_at(other, one))
-            && may_coincide(one, other)
-            && !are_other_words(one, other)
-    };
-    !one.iter()
-        .any(|mark| other.iter().any(|target| meet(mark, target)))
-}
-
-/// Whether a branch needs something that the smallest documents for another lack.
-fn needs_more(branch: &[Mark], other: &[Mark]) -> bool {
-    let supplies = |given: &Mark, needed: &Mark| {
-        let has_constant = match (needed.constant, given.constant) {
-            (Some(needed), Some(given)) => given.contains(needed.trim()),
-            (Some(_), None) => !given.is_needed,
-            (None, _) => true,
-        };
-        given.is_attribute == needed.is_attribute && given.name == needed.name && has_constant
-    };
-    let is_missing = |needed: &Mark| !other.iter().any(|given| supplies(given, needed));
-    branch.iter().any(|mark| {
-        mark.is_needed && mark.name != ANY && mark.constant != Some("") && is_missing(mark)
-    })
 }

@@ -6,22 +6,21 @@ use super::candidates::{Action, Candidate, Candidates, Repertoire};
 use super::example::Goal;
 use super::explain::located;
 use super::judge::{Judge, Judged};
-use super::sites::{Extent, Site, Trail, sites};
+use super::sites::{Extent, sites};
 use super::stages::trusts_plainness;
+use super::trial::{Found, Trial, describe, has_dead_part};
 use super::work::{Halt, Work};
 use super::{Method, Parsed, plain};
-use crate::base::answer::{ChangeKind, Proof};
+use crate::base::answer::ChangeKind;
 use crate::base::limits::SEARCHED_STEPS;
 use crate::base::options::{Kind, XPathVersion};
 use crate::base::span::Span;
 use crate::knowledge::constraint::Constraint;
-use crate::pattern::decide::{Proved, Query};
 use crate::pattern::tree::pure::Pattern;
-use crate::pattern::tree::reading::{Form, Need};
+use crate::pattern::tree::reading::Need;
 use crate::pattern::tree::terms::excerpt;
 use crate::pattern::typing::Typing;
 use crate::syntax::splice::{Edit, apply};
-use crate::syntax::xpath::ast::Expr;
 
 /// What the search keeps between its passes over the query.
 #[derive(Default)]
@@ -32,24 +31,6 @@ pub(super) struct Progress {
     resume: (usize, usize),
     /// A site was too large to search.
     pub has_skipped: bool,
-}
-
-/// A site as an expression of its own.
-struct Trial<'a> {
-    site: &'a Site<'a>,
-    old: Parsed,
-    judge: Judge<'a>,
-}
-
-/// A proved change, in the offsets of its trial.
-struct Found {
-    kind: ChangeKind,
-    span: Span,
-    edits: Vec<Edit>,
-    /// What is done to the span, in the words before it and after it, and why that is right.
-    verb: (&'static str, String),
-    reason: &'static str,
-    proof: Option<Proof>,
 }
 
 impl<'a> Work<'a> {
@@ -123,7 +104,7 @@ impl<'a> Work<'a> {
         let is_relaxed = site.extent == Extent::Query && self.bounds.is_some();
         if !is_relaxed
             && trusts_plainness(site.is_foreign, self.policy, self.setting)
-            && plain::is_plain(&old.expr, site.need, typing)
+            && plain::is_plain(&old.expr, site.kind, site.need, typing)
         {
             return Ok(None);
         }
@@ -353,76 +334,4 @@ impl<'a> Work<'a> {
         self.adopt(draft, expr);
         true
     }
-}
-
-fn describe(
-    trial: &Trial,
-    candidate: &Candidate,
-    proved: Proved,
-    is_relaxed: bool,
-) -> Judged<Found> {
-    let (removed, same) = (("removed", String::new()), "the answers stay the same");
-    let reshaped = |before, after: &str| (ChangeKind::Navigation, (before, after.to_owned()), same);
-    let (kind, verb, reason) = match &candidate.action {
-        Action::Remove => (
-            ChangeKind::Predicate,
-            removed,
-            "the answers are the same without it",
-        ),
-        Action::RemoveBranch(branch, trail) if is_dead(trial, branch, trail)? => {
-            (ChangeKind::Empty, removed, "it can have no answer")
-        }
-        Action::RemoveBranch(..) => (ChangeKind::Branch, removed, "the rest covers it"),
-        Action::Contract => reshaped("left out the step", ""),
-        Action::Narrow => reshaped("moved the test of", " into its step"),
-        Action::TurnBack => reshaped("replaced the way down and back by", " with a predicate"),
-        Action::Merge(target) => reshaped(
-            "merged",
-            &format!(
-                " into its sibling `{}`",
-                excerpt(target.text(&trial.old.text))
-            ),
-        ),
-    };
-    let reason = if is_relaxed {
-        "the answers stay within the wider query"
-    } else {
-        reason
-    };
-    Ok(Found {
-        kind,
-        span: candidate.span,
-        edits: candidate.edits.clone(),
-        verb,
-        reason,
-        proof: proved.proof,
-    })
-}
-
-fn is_dead(Trial { old, judge, site }: &Trial, part: &Expr, trail: &Trail) -> Judged<bool> {
-    let start = judge
-        .context
-        .as_ref()
-        .filter(|_| site.kind != Kind::Match)
-        .map(|context| context.text.as_str());
-    let judge = judge.at(trail.path(&old.text, start), Kind::Test);
-    Ok(judge
-        .is_empty(Query {
-            expr: part,
-            source: &old.text,
-        })?
-        .is_some())
-}
-
-fn has_dead_part(trial: &Trial, found: &Candidates) -> Judged<bool> {
-    for (path, trail) in &found.paths {
-        if is_dead(trial, path, trail)? {
-            return Ok(true);
-        }
-    }
-    let is_path = matches!(
-        Form::of(&trial.old.expr, Typing::new(trial.judge.setting.options)),
-        Form::Path(_)
-    );
-    Ok(!is_path && trial.judge.is_empty(trial.old.query())?.is_some())
 }

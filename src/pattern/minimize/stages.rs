@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::draft::Draft;
 use super::plain::is_plain;
+use super::priority::branches;
 use super::search::Progress;
 use super::work::{Halt, Work, shows_facts};
 use super::{Method, Parsed, Policy};
@@ -37,7 +38,12 @@ pub(super) fn trusts_plainness(is_foreign: bool, policy: Policy, setting: Settin
 pub(super) fn is_cleared(query: &Expr, policy: Policy, setting: Setting) -> bool {
     let typing = Typing::new(setting.options).with_context(policy.focus.is_node);
     trusts_plainness(policy.focus.is_foreign, policy, setting)
-        && is_plain(query, Need::of_query(setting.options.kind), typing)
+        && is_plain(
+            query,
+            setting.options.kind,
+            Need::of_query(setting.options.kind),
+            typing,
+        )
 }
 
 impl Work<'_> {
@@ -72,19 +78,23 @@ impl Work<'_> {
     /// Alternates between the rules and the search. Returns whether no single part can still go.
     pub fn shrink(&mut self) -> Result<bool, Halt> {
         let mut progress = Progress::default();
-        let is_cleared = |work: &Self| {
+        let is_done = |work: &Self| {
             work.bounds.is_none() && is_cleared(&work.expr, work.policy, work.setting)
         };
-        if !shows_facts(self.setting) && is_cleared(self) {
+        if !shows_facts(self.setting) && is_done(self) {
             return Ok(true);
         }
         loop {
             self.is_empty |= matches!(self.expr.unparenthesized().kind, ExprKind::Empty);
-            if !self.is_empty {
+            // The rules look at one branch of a union at a time.
+            let is_cleared_alone = |branch| is_cleared(branch, self.policy, self.setting);
+            let are_cleared = matches!(self.expr.kind, ExprKind::Union(_))
+                && branches(&self.expr).into_iter().all(is_cleared_alone);
+            if !self.is_empty && (!are_cleared || shows_facts(self.setting)) {
                 self.apply_rules()?;
             }
             if self.is_empty
-                || is_cleared(self)
+                || is_done(self)
                 || self
                     .pattern()
                     .is_some_and(|pattern| self.rules_suffice(&pattern))
