@@ -6,6 +6,7 @@ mod base;
 pub mod cli;
 mod engine;
 mod knowledge;
+#[cfg(feature = "cli")]
 mod lint;
 mod next;
 mod partial;

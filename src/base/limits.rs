@@ -31,6 +31,12 @@ pub const ENTITY_BYTES: usize = 64 << 20;
 /// Levels of entities within entities, and of files that include files.
 pub const INCLUDE_DEPTH: usize = 64;
 
+/// Includes that one Schematron schema may resolve.
+pub const INCLUDED_PARTS: usize = 10_000;
+
+/// Elements in one Schematron schema once its abstract rules and patterns are filled in.
+pub const SCHEMATRON_ELEMENTS: usize = 200_000;
+
 /// Facts that one run of interpreted rules may derive.
 pub const DERIVED_FACTS: usize = 5_000_000;
 

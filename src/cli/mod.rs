@@ -9,6 +9,7 @@ mod constraints;
 mod eval;
 mod facts;
 mod graph;
+mod lint;
 mod manual;
 mod output;
 mod picture;
@@ -89,6 +90,8 @@ Examples:
     Eval(eval::Arguments),
     /// Answer many questions: JSON Lines in, JSON Lines out
     Batch(batch::Arguments),
+    /// Prove defects in XSLT, Schematron and XQuery files
+    Lint(lint::Arguments),
     /// Print the constraints that follow from constraint files, schemas and rules
     Constraints(constraints::Arguments),
     /// List, show, check or run Datalog rules
@@ -114,6 +117,7 @@ impl Command {
             Self::Normalize(arguments) => arguments.run(Operation::Normalize),
             Self::Eval(arguments) => arguments.run(),
             Self::Batch(arguments) => arguments.run(),
+            Self::Lint(arguments) => arguments.run(),
             Self::Constraints(arguments) => arguments.run(),
             Self::Rules(arguments) => arguments.run(),
             Self::Facts(arguments) => arguments.run(),

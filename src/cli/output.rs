@@ -78,13 +78,7 @@ pub(super) fn error(error: &Error) {
     .into_owned();
     let mut report = Group::with_title(Level::ERROR.primary_title(message));
     if let Some(at) = error.excerpt() {
-        // Each stand-in is as long as its character, so the highlight stays in place.
-        let visible = |next: char| match next {
-            _ if next.is_ascii() || !is_control(next) => next,
-            _ if next.len_utf8() == 2 => '¤',
-            _ => char::REPLACEMENT_CHARACTER,
-        };
-        let line: String = at.text.chars().map(visible).collect();
+        let line = visible(&at.text);
         let caret = AnnotationKind::Primary.span(at.highlight.clone());
         report = report.element(Snippet::source(line).line_start(at.line).annotation(caret));
     }
@@ -93,6 +87,17 @@ pub(super) fn error(error: &Error) {
         "{}",
         renderer(&io::stderr()).render(&[report])
     );
+}
+
+/// A line of source without control characters. Each stand-in is as long as its character, so a
+/// highlight stays in place.
+pub(super) fn visible(line: &str) -> String {
+    let stand_in = |next: char| match next {
+        _ if next.is_ascii() || !is_control(next) => next,
+        _ if next.len_utf8() == 2 => '¤',
+        _ => char::REPLACEMENT_CHARACTER,
+    };
+    line.chars().map(stand_in).collect()
 }
 
 /// In colour if the stream is a terminal and `NO_COLOR` is not set.

@@ -9,6 +9,21 @@ pub(crate) type Name = u32;
 /// A line of a user's file, or the place in it that states a fact.
 pub(crate) type Line = u32;
 
+/// A branch of a template's pattern, or of a Schematron rule's context.
+pub(crate) type Rule = u32;
+
+/// An XSLT template or a Schematron rule.
+pub(crate) type Template = u32;
+
+/// An XSLT mode or a Schematron pattern: a set of rules of which one fires on a node.
+pub(crate) type Mode = u32;
+
+/// Something in a stylesheet that holds nodes, such as a variable or a template's context.
+pub(crate) type Holder = u32;
+
+/// A step or a sub-expression in a linted file.
+pub(crate) type Part = u32;
+
 /// A whole number, which stands for itself.
 pub(crate) type Number = u32;
 

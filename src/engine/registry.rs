@@ -32,6 +32,9 @@ rule_sets! {
     // XQuery.
 
     // Findings.
+    ranking,
+    foreign,
+    expression,
 }
 
 programs! {
@@ -105,4 +108,28 @@ programs! {
     // XQuery.
 
     // Findings.
+
+    /// Ranks templates and Schematron rules.
+    RANKING {
+        sets ranking;
+        reads rule_for_name, rule_for_any, rule_of, rule_rank, lowest_priority, has_next_match,
+            calls_template;
+        derives takes_from, ties_with, hands_on, rank_matters;
+    }
+
+    /// Traces nodes of other trees through a stylesheet.
+    FOREIGN {
+        sets foreign;
+        reads other_tree, passes_nodes, applies_to_name, applies_to_any, applies_in_any_mode,
+            template_for_name, template_for_any, always_matched;
+        derives may_be_foreign;
+    }
+
+    /// Runs users' own checks on one expression.
+    EXPRESSION {
+        sets expression;
+        reads stands_in, part_of, axis_step, step_before, from_root, after_double_slash,
+            function_call, variable_use, literal, operator;
+        derives finding;
+    }
 }

@@ -169,6 +169,7 @@ pub(crate) fn minimize_part(
         .parse(draft.text(), setting.options.kind, setting)?;
     let mut work = Work::new(draft, Rc::new(alone), policy, setting);
     work.record = None;
+    work.method = Method::named(setting.options)?;
     work.finish(Work::shrink)?;
     Ok(Minimized {
         edits: work.draft.edits(),
