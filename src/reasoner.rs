@@ -60,7 +60,7 @@ impl Reasoner {
         self.rewrite(query, |setting| match self.options.language {
             Language::XPath => crate::pattern::minimize::minimize(query, setting),
             Language::Partial => crate::partial::minimize(query, setting),
-            Language::XQuery => pending(setting),
+            Language::XQuery => crate::next::minimize(query, setting),
         })
     }
 
@@ -69,7 +69,7 @@ impl Reasoner {
         self.rewrite(query, |setting| match self.options.language {
             Language::XPath => crate::pattern::minimize::normalize(query, setting),
             Language::Partial => crate::partial::normalize(query, setting),
-            Language::XQuery => pending(setting),
+            Language::XQuery => crate::next::normalize(query, setting),
         })
     }
 
@@ -115,7 +115,7 @@ impl Reasoner {
         let mut decision: Decision = self.run(bytes, |setting| match self.options.language {
             Language::XPath => crate::pattern::decide::decide(question, setting),
             Language::Partial => crate::partial::decide(question, setting),
-            Language::XQuery => pending(setting),
+            Language::XQuery => crate::next::decide(question, setting),
         })?;
         decision.notes.extend_from_slice(self.knowledge.notes());
         Ok(decision)
@@ -153,8 +153,4 @@ fn checked_size(query: &str) -> Result<usize> {
         )));
     }
     Ok(query.len())
-}
-
-fn pending<T>(_: Setting) -> Result<T> {
-    Err(Error::request("this question is not wired in yet"))
 }

@@ -38,5 +38,15 @@ pub(crate) type Path = u32;
 
 /// What all the routes through a dimension graph that meet one premise have in common.
 pub(crate) type Instance = u32;
+
 /// A state of the automaton of a content model.
 pub(crate) type State = u32;
+
+/// A variable of an XQuery tableau, or something that one needs.
+pub(crate) type Variable = u32;
+
+/// A node test of an XQuery tableau.
+pub(crate) type Test = u32;
+
+/// What a variable of an XQuery tableau needs of its node alone.
+pub(crate) type Mark = u32;

@@ -30,6 +30,8 @@ rule_sets! {
     swings,
 
     // XQuery.
+    mapping,
+    frozen_chase,
 
     // Findings.
     ranking,
@@ -106,6 +108,16 @@ programs! {
     }
 
     // XQuery.
+
+    /// Evaluates the steps of one tableau on another, frozen.
+    MAPPING {
+        sets constraints, mapping, frozen_chase;
+        reads frozen_child, frozen_descendant, frozen_test, frozen_mark, wanted_root, wanted_child,
+            wanted_descendant, wanted_mark, no_need, first_need, next_need, last_need, frozen_name,
+            stand_in_node, test_for_name, subtype, required_child, required_descendant,
+            required_sibling, required_partner, required_parent;
+        derives may_map;
+    }
 
     // Findings.
 

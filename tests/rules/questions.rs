@@ -16,6 +16,7 @@ const LEGENDS: &str = include_str!("../../examples/legends.dl");
 /// Steps of proofs that no Datalog rule takes: they join proofs, or report a search.
 const OUTSIDE_DATALOG: &[&str] = &[
     "each-change",
+    "containment-mapping",
     "evaluation",
     "same-operation",
     "search-",
@@ -148,6 +149,11 @@ const SAMPLES: &[(Language, &str, &str)] = &[
         Language::Partial,
         "",
         "p1: a -> d, c{x}; p2: a, b; p3: b, c; a[p1] = a[p2]; b[p2] = b[p3]; output a[p1]",
+    ),
+    (
+        Language::XQuery,
+        CONSTRAINTS,
+        "for $v in distinct-values(//a[b][b]/c) return <g>{//a[b][.//d][c = $v]}</g>",
     ),
 ];
 

@@ -228,6 +228,11 @@ impl Closure {
         &self.vocabulary.names[id as usize]
     }
 
+    /// The name as a proof writes it.
+    pub fn spell(&self, id: u32) -> String {
+        crate::engine::Terms::describe(&self.vocabulary, "Name", id)
+    }
+
     pub fn children(&self, id: u32) -> &[u32] {
         &self.entries[id as usize].children
     }

@@ -9,7 +9,7 @@ use crate::syntax::splice::{Edit, append};
 /// The origin of a byte that an edit wrote.
 const WRITTEN: usize = usize::MAX;
 
-pub(super) struct Draft<'s> {
+pub(crate) struct Draft<'s> {
     source: &'s str,
     /// The part of the source that is being rewritten.
     part: Span,

@@ -5,7 +5,7 @@
 
 mod candidates;
 mod cuts;
-mod draft;
+pub(crate) mod draft;
 mod exact;
 mod example;
 mod explain;

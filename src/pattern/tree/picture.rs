@@ -72,7 +72,7 @@ pub(crate) fn draw(
     dot + "}\n"
 }
 
-fn quoted(label: &str) -> String {
+pub(crate) fn quoted(label: &str) -> String {
     let label = label
         .replace('\\', "\\\\")
         .replace('"', "\\\"")

@@ -17,11 +17,22 @@ pub(crate) struct Key(String);
 impl Expr {
     /// Takes time linear in the expression.
     pub fn key(&self, namespaces: &Namespaces) -> Key {
-        let mut writer = Writer {
-            out: String::new(),
-            namespaces,
-        };
+        self.key_over(&[], namespaces)
+    }
+
+    /// The key with each of `parameters` known only by its place in that list.
+    ///
+    /// The expression must not itself bind any of these names.
+    pub fn key_over(&self, parameters: &[Name], namespaces: &Namespaces) -> Key {
+        let mut writer = Writer::new(parameters, namespaces);
         writer.expr(self);
+        Key(writer.out)
+    }
+
+    /// The key of all but its sub-expressions.
+    pub fn label(&self, namespaces: &Namespaces) -> Key {
+        let mut writer = Writer::new(&[], namespaces);
+        writer.label(self);
         Key(writer.out)
     }
 }
@@ -29,13 +40,19 @@ impl Expr {
 impl Step {
     /// The key of the step with its predicates, without its separator.
     pub fn key(&self, namespaces: &Namespaces) -> Key {
-        let mut writer = Writer {
-            out: String::new(),
-            namespaces,
-        };
+        let mut writer = Writer::new(&[], namespaces);
         writer.step(self);
         writer.expressions(self.primary());
         writer.expressions(self.predicates.iter().map(|predicate| &predicate.expr));
+        Key(writer.out)
+    }
+}
+
+impl NodeTest {
+    /// The key of the test as used on this axis.
+    pub fn key(&self, axis: Axis, namespaces: &Namespaces) -> Key {
+        let mut writer = Writer::new(&[], namespaces);
+        writer.node_test(axis, self);
         Key(writer.out)
     }
 }
@@ -63,10 +80,19 @@ impl DirectElement {
 /// Writes `(label child…)`, where the label is all that is not a sub-expression.
 struct Writer<'a> {
     out: String,
+    parameters: &'a [Name],
     namespaces: &'a Namespaces,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(parameters: &'a [Name], namespaces: &'a Namespaces) -> Self {
+        Self {
+            out: String::new(),
+            parameters,
+            namespaces,
+        }
+    }
+
     fn put(&mut self, value: impl Debug) {
         // Writing to a string cannot fail.
         let _ = write!(self.out, "{value:?} ");
@@ -93,6 +119,7 @@ impl Writer<'_> {
         };
         let mut writer = Writer {
             out: std::mem::take(&mut self.out),
+            parameters: self.parameters,
             namespaces: inner.as_ref().unwrap_or(self.namespaces),
         };
         writer.out.push('(');
@@ -110,7 +137,13 @@ impl Writer<'_> {
         match &expr.kind {
             ExprKind::String(value) => self.put(value),
             ExprKind::Number(number) => self.put(&number.text),
-            ExprKind::Variable(name) => self.name(name.as_attribute(self.namespaces)),
+            ExprKind::Variable(name) => {
+                let name = name.as_attribute(self.namespaces);
+                match self.parameters.iter().position(|known| *known == name) {
+                    Some(place) => self.put(place),
+                    None => self.name(name),
+                }
+            }
             ExprKind::Path(path) => {
                 for step in &path.steps {
                     self.put(step.separator.map(|separator| separator.double));

@@ -35,12 +35,17 @@ impl Expr {
         let mut size = 0;
         self.walk(&mut |expr| {
             if let ExprKind::Path(path) = &expr.kind {
-                let counts =
-                    |step: &&Step| matches!(step.kind, StepKind::Axis { .. } | StepKind::Parent);
-                size += path.steps.iter().filter(counts).count();
+                size += path.steps.iter().filter(|step| step.counts()).count();
             }
         });
         size
+    }
+}
+
+impl Step {
+    /// Whether it adds to the size of a query.
+    pub fn counts(&self) -> bool {
+        matches!(self.kind, StepKind::Axis { .. } | StepKind::Parent)
     }
 }
 
