@@ -220,7 +220,7 @@ impl Shape {
 pub fn related(inner: &Query, shape: Shape, rng: &mut Rng) -> Query {
     let mut outer = Query::default();
     for index in 0..rng.usize(1..=2) {
-        let mut sources = vec![
+        let mut sources = [
             rng.usize(..inner.paths.len()),
             rng.usize(..inner.paths.len()),
         ];
