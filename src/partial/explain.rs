@@ -2,6 +2,8 @@
 //!
 //! The verdict is known by now, so a proof for which no time is left is just left out.
 
+use rustc_hash::FxHashSet;
+
 use super::cases::Case;
 use super::containment::{self, Finding};
 use super::form::Form;
@@ -12,6 +14,9 @@ use super::print;
 use super::world::World;
 use crate::base::answer::{Explanation, Proof};
 use crate::base::budget::deeper;
+
+/// A full form may have millions of facts, and nobody reads that many derivations.
+const EXPLAINED_FACTS: usize = 500;
 
 /// What to call the containing pattern and the contained one.
 pub(super) type Roles = [&'static str; 2];
@@ -57,6 +62,7 @@ pub(super) fn containment(
                 "{outer_role} maps into {inner_role}'s {target}: {map}."
             ));
             let facts = telling(homomorphism::image(outer, mapping, &form.pattern));
+            sentences.extend(cut_short(&facts));
             let premises = form.proofs(&facts, world).ok();
             (
                 premises.map(|it| Proof::new(claim, "homomorphism", it)),
@@ -100,18 +106,23 @@ fn describe(mapping: &Mapping, source: &Pattern, target: &Pattern) -> String {
     pairs.collect::<Vec<_>>().join(", ")
 }
 
-/// Without repeats, and without the nodes that an arrow mentions anyway.
-fn telling(facts: Vec<Fact>) -> Vec<Fact> {
-    let mentions = |path, dim| {
-        (facts.iter()).any(|it| matches!(*it, Fact::Arrow(on, arrow) if on == path && [arrow.upper, arrow.lower].contains(&dim)))
-    };
-    let mut kept = Vec::new();
+/// The first facts that tell something: no repeats, and no nodes that an arrow mentions anyway.
+fn telling(mut facts: Vec<Fact>) -> Vec<Fact> {
+    let mut seen = FxHashSet::default();
     for fact in &facts {
-        if !kept.contains(fact) && !matches!(*fact, Fact::On(path, dim) if mentions(path, dim)) {
-            kept.push(fact.clone());
+        if let &Fact::Arrow(path, arrow) = fact {
+            seen.extend([Fact::On(path, arrow.upper), Fact::On(path, arrow.lower)]);
         }
     }
-    kept
+    facts.retain(|fact| seen.insert(fact.clone()));
+    facts.truncate(EXPLAINED_FACTS);
+    facts
+}
+
+/// Says so if `telling` may have left facts out.
+fn cut_short(facts: &[Fact]) -> Option<String> {
+    (facts.len() == EXPLAINED_FACTS)
+        .then(|| format!("Only the first {EXPLAINED_FACTS} facts are derived here."))
 }
 
 fn case_proof(
@@ -255,18 +266,22 @@ pub(super) fn full_form(stated: &Pattern, form: &Form, world: World) -> Explanat
         .filter(|it| !matches!(it, Fact::Same(..)))
         .collect();
     facts.extend(print::all_sharing(pattern));
-    let is_stated = |fact: &Fact| match fact {
-        Fact::Same(..) => stated.facts().any(|it| it == *fact),
-        Fact::Valued(..) | Fact::On(..) | Fact::Arrow(..) => stated.holds(fact),
-    };
-    facts.retain(|fact| !is_stated(fact));
+    let clauses: FxHashSet<_> = stated.facts().collect();
+    facts.retain(|fact| match *fact {
+        Fact::Same(dim, path, other) => {
+            !clauses.contains(fact) && !clauses.contains(&Fact::Same(dim, other, path))
+        }
+        _ => !stated.holds(fact),
+    });
     let facts = telling(facts);
-    let proofs = form.proofs(&facts, world).unwrap_or_default();
-    let (facts, proofs): (Vec<_>, Vec<_>) = (facts
-        .into_iter()
-        .zip(proofs)
-        .filter(|(_, proof)| proof.rule != "given"))
-    .unzip();
+    let Ok(proofs) = form.proofs(&facts, world) else {
+        return explanation(
+            vec!["No time was left for the derivation.".to_owned()],
+            None,
+            pattern,
+            world,
+        );
+    };
     let sentence = |(fact, proof): (&Fact, &Proof)| {
         format!(
             "`{}` follows by {}.",
@@ -274,7 +289,12 @@ pub(super) fn full_form(stated: &Pattern, form: &Form, world: World) -> Explanat
             proof.rule
         )
     };
-    let mut sentences: Vec<_> = facts.iter().zip(&proofs).map(sentence).collect();
+    let mut sentences: Vec<_> = facts
+        .iter()
+        .zip(&proofs)
+        .map(sentence)
+        .chain(cut_short(&facts))
+        .collect();
     if sentences.is_empty() {
         sentences.push("the pattern is in full form already.".to_owned());
     }

@@ -43,6 +43,11 @@ impl<'a> Form<'a> {
     pub fn assume(&mut self, fact: Fact, ground: Ground) -> bool {
         let is_new = !self.pattern.holds(&fact);
         if is_new {
+            // No rule derives a node from its being shared.
+            if let Fact::Same(dim, path, other) = fact {
+                self.assume(Fact::On(path, dim), ground);
+                self.assume(Fact::On(other, dim), ground);
+            }
             self.pattern.add(&fact);
             self.facts.push((fact, ground));
             (self.is_closed, self.is_complete) = (false, false);
@@ -160,18 +165,23 @@ impl<'a> Form<'a> {
     pub fn proofs(&self, facts: &[Fact], world: World) -> Timed<Vec<Proof>> {
         let derived = self.premises(world).derive(true)?;
         let proof = |fact: &Fact| {
+            world.budget.check()?;
             let by_rules = derived.as_ref().and_then(|it| it.proof(fact));
-            by_rules.unwrap_or_else(|| {
+            Ok(by_rules.unwrap_or_else(|| {
                 let loaded = self.facts.iter().find(|(known, _)| known == fact);
-                let rule = loaded.map_or("allowed-values", |(_, ground)| ground.id());
+                let rule = match (loaded, fact) {
+                    (Some((_, ground)), _) => ground.id(),
+                    (None, Fact::Valued(..)) => "allowed-values",
+                    (None, _) => "closure",
+                };
                 Proof::new(
                     print::fact(fact, &self.pattern, world.alphabet),
                     rule,
                     Vec::new(),
                 )
-            })
+            }))
         };
-        Ok(facts.iter().map(proof).collect())
+        facts.iter().map(proof).collect()
     }
 
     pub fn proof_of_clash(&self, world: World) -> Timed<Option<Proof>> {

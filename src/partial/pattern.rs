@@ -32,7 +32,7 @@ pub(super) fn unite(one: &Values, other: &Values) -> Values {
 }
 
 /// Something that holds, or does not, in an embedding. The numbers are those of paths.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Fact {
     /// The name occurs between the root and the path's deepest node.
     On(usize, Dim),

@@ -1,10 +1,13 @@
 //! Partial patterns as text that reads back.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::alphabet::Alphabet;
 use super::pattern::{Arrow, Axis, Dim, Fact, Pattern, ROOT};
 use crate::syntax::partial::is_bare_value;
+
+/// The most paths whose sharing of one node is printed pair by pair.
+const PAIRED_PATHS: usize = 32;
 
 /// Every fact but `^ => a`, and but `a => b` beside `a -> b`.
 pub(super) fn in_full(pattern: &Pattern, alphabet: &Alphabet) -> String {
@@ -35,10 +38,16 @@ pub(super) fn unsatisfiable(like: &Pattern, alphabet: &Alphabet) -> String {
     format!("p1: {name}{{0}}, {name}{{1}}; output {output}")
 }
 
+/// Every pair of paths that share a node; if very many do, only each of them with the first.
 pub(super) fn all_sharing(pattern: &Pattern) -> Vec<Fact> {
     let mut facts = Vec::new();
     for (dim, paths) in pattern.classes().into_values() {
-        for (index, &path) in paths.iter().enumerate() {
+        let firsts = if paths.len() > PAIRED_PATHS {
+            1
+        } else {
+            paths.len()
+        };
+        for (index, &path) in paths.iter().enumerate().take(firsts) {
             facts.extend(
                 paths[index + 1..]
                     .iter()
@@ -124,13 +133,11 @@ fn path_clause(
     alphabet: &Alphabet,
 ) -> String {
     let path = &pattern.paths[index];
-    let depth = |dim| {
-        (
-            dim != ROOT,
-            path.arrows_into(dim).filter(|it| it.upper != ROOT).count(),
-            dim,
-        )
-    };
+    let mut uppers = BTreeMap::new();
+    for arrow in path.arrows.iter().filter(|it| it.upper != ROOT) {
+        *uppers.entry(arrow.lower).or_insert(0) += 1;
+    }
+    let depth = |dim| (uppers.get(&dim).copied(), dim);
     arrows.sort_by_cached_key(|arrow| (depth(arrow.upper), depth(arrow.lower)));
     let joined: BTreeSet<_> = arrows.iter().flat_map(|it| [it.upper, it.lower]).collect();
     let mut written = BTreeSet::new();

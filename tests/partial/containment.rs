@@ -350,3 +350,47 @@ fn each_graph_heuristic_goes_beyond_the_last() {
         );
     }
 }
+
+/// Each instance, though stored in part, must give back all that the routes of its premise share.
+#[test]
+fn the_shared_storage_loses_nothing() {
+    let shape = Shape {
+        names: "abcdef",
+        ..MIXED
+    };
+    for mut rng in seeds(6) {
+        let asker = Asker::on_random_graph(shape, &mut rng);
+        for _ in 0..6 {
+            let names = rng.choose_multiple(shape.names.chars(), 2);
+            let (one, other) = if rng.bool() {
+                (names[0], names[1])
+            } else {
+                (names[1], names[0])
+            };
+            for (method, premise) in [
+                ("h1", format!("p: {one}")),
+                ("h2", format!("p: {one}, {other}")),
+                ("h3", format!("p: {one} => {other}")),
+            ] {
+                let conclusion = asker.by("auto").normalize(&premise).unwrap().query;
+                let decision = asker.by(method).contains(&conclusion, &premise).unwrap();
+                assert_eq!(
+                    decision.verdict,
+                    Verdict::Yes,
+                    "{premise} under {:?}",
+                    asker.judge
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_homomorphism_into_a_virtual_path_names_it() {
+    let reasoner = Asker::default().with(|options| options.explain = true);
+    let swing = "p: a, c; q: a, b; s: b, c; a[p] = a[q]; b[q] = b[s]; output a[p]";
+    let decision = reasoner.contains("p: a, b, c; output a[p]", swing).unwrap();
+    let premises = decision.explanation.unwrap().proof.unwrap().premises;
+    let rules: Vec<_> = premises.iter().map(|it| it.rule.as_str()).collect();
+    assert_eq!(rules[..3], ["virtual-path"; 3]);
+}

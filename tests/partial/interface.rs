@@ -231,7 +231,7 @@ fn limits_and_the_time_budget_hold() {
             .verdict,
         Verdict::Unknown
     );
-    let large = format!("p: {}", names(300, " => "));
+    let large = format!("p: {}; q: n0, z; n0[p] = n0[q]", names(300, " => "));
     let rewrite = hurried("auto").minimize(&large).unwrap();
     assert!(rewrite.query == large && !rewrite.minimal && rewrite.notes[0].contains("time"));
 }

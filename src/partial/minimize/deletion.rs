@@ -10,6 +10,7 @@ use crate::partial::world::{Timed, World};
 /// The other direction holds by construction. Progress is kept if the time runs out.
 pub(super) fn prune(
     pattern: &mut Pattern,
+    world: World,
     is_enough: impl Fn(&Pattern) -> Timed<bool>,
 ) -> Timed<()> {
     loop {
@@ -23,6 +24,7 @@ pub(super) fn prune(
         }
         let mut index = 0;
         while let Some(class) = pattern.classes().into_keys().nth_back(index) {
+            world.budget.check()?;
             match without_nodes(pattern, |_, _, it| it == class) {
                 Some(rest) if is_enough(&rest)? => *pattern = rest,
                 _ => index += 1,

@@ -5,9 +5,9 @@
 //! is equivalent and no larger. So the minimum is among its parts, and a part is equivalent as
 //! soon as the input contains it.
 
-use super::Best;
 use super::structure::{Clique, Link, Structure};
 use super::subsets::Subsets;
+use super::{Best, is_plainly_minimal};
 use crate::engine::Stop;
 use crate::partial::model::Model;
 use crate::partial::pattern::{Pattern, Target};
@@ -19,7 +19,7 @@ const LARGEST_PRODUCT: usize = 4_000;
 
 /// Leaves a minimal pattern in `best`. `input` is satisfiable and has no valid cluster.
 pub(super) fn minimize(input: &Pattern, best: &mut Best, world: World) -> Timed<()> {
-    if best.pattern.size() == (1, 1) {
+    if is_plainly_minimal(&best.pattern, world) {
         return Ok(());
     }
     let Some(product) = product_of_models(input, world)? else {

@@ -51,7 +51,7 @@ pub(super) fn rewrite(text: &str, input: &Pattern, minimizer: Minimizer, world: 
         size_before: input.size().0,
         size,
         paths: Some(paths),
-        minimal: outcome == Ok(true) || (size, paths) == (1, 1),
+        minimal: outcome.is_ok_and(|it| it || is_plainly_minimal(&best.pattern, world)),
         ..Rewrite::default()
     };
     if let Err(stop) = outcome {
@@ -59,6 +59,7 @@ pub(super) fn rewrite(text: &str, input: &Pattern, minimizer: Minimizer, world: 
     }
     if let Some(found_by) = best.found_by {
         deletion::tidy(&mut best.pattern, world.share(2)).ok();
+        reuse_labels(&mut best.pattern, input);
         rewrite.query = print::in_brief(&best.pattern, world.alphabet);
         let message = format!(
             "{} became {}, by {found_by}",
@@ -75,8 +76,32 @@ pub(super) fn rewrite(text: &str, input: &Pattern, minimizer: Minimizer, world: 
     rewrite
 }
 
+/// One path has one node for each name, and only a graph can stand in for a name.
+fn is_plainly_minimal(pattern: &Pattern, world: World) -> bool {
+    pattern.paths.len() == 1 && (world.graph.is_none() || pattern.paths[0].nodes.len() == 1)
+}
+
+/// Gives each new path the label of one that went, as far as those last.
+fn reuse_labels(result: &mut Pattern, input: &Pattern) {
+    let has = |pattern: &Pattern, label: &str| pattern.paths.iter().any(|it| it.label == label);
+    let free: Vec<_> = input
+        .paths
+        .iter()
+        .filter(|it| !has(result, &it.label))
+        .collect();
+    let new = result.paths.iter_mut().filter(|it| !has(input, &it.label));
+    for (path, old) in new.zip(free) {
+        path.label.clone_from(&old.label);
+    }
+}
+
 /// Returns whether the result is proved minimal.
 fn improve(best: &mut Best, closed: &Pattern, minimizer: Minimizer, world: World) -> Timed<bool> {
+    // If the time ran out before, the pattern is not known to be satisfiable.
+    world.budget.check()?;
+    if is_plainly_minimal(&best.pattern, world) {
+        return Ok(true);
+    }
     let stated = clusters::without_valid(&best.pattern, world)?;
     best.offer(stated.clone(), "dropping clusters that every document has");
     let closed = clusters::without_valid(closed, world)?;
@@ -102,7 +127,7 @@ fn improve(best: &mut Best, closed: &Pattern, minimizer: Minimizer, world: World
             let mut pruned = best.pattern.clone();
             let half = world.share(2);
             let is_enough = |rest: &Pattern| cases::contains(&stated, rest, half);
-            deletion::prune(&mut pruned, is_enough).ok();
+            deletion::prune(&mut pruned, half, is_enough).ok();
             best.offer(pruned, "deleting redundant parts");
         }
     }
@@ -116,7 +141,7 @@ fn by_homomorphisms(best: &mut Best, pattern: &Pattern, world: World) -> Timed<(
     };
     let mut pruned = whole.clone();
     // A part of a full form is in full form, or lacks only nodes that count as classes again.
-    let outcome = deletion::prune(&mut pruned, |rest| {
+    let outcome = deletion::prune(&mut pruned, world, |rest| {
         Ok(homomorphism::find(&whole, rest, world.budget)?.is_some())
     });
     best.offer(pruned, "deleting redundant parts of the full form");
