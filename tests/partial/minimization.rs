@@ -142,3 +142,45 @@ fn the_heuristics_do_what_the_thesis_shows() {
         minimized(&asker, "heuristic-2", &case(id, "query"));
     }
 }
+
+#[test]
+fn deletion_is_enough_for_a_component_pattern() {
+    let shape = Shape {
+        arrows: 0.6,
+        values: 0.0,
+        output_path: 0.0,
+        ..MIXED
+    };
+    let (asker, mut components) = (Asker::default(), 0);
+    for mut rng in seeds(40) {
+        let query = asker.draw(shape, &mut rng).to_string();
+        let form = Query::parse(&asker.by("auto").normalize(&query).unwrap().query);
+        let is_shared = |path, name| {
+            (form.sharing.iter()).any(|it| it.0 == name && [it.1, it.2].contains(&path))
+        };
+        let shared: Vec<_> = form
+            .nodes()
+            .filter(|&(path, name)| is_shared(path, name))
+            .collect();
+        let is_ordered = |&(path, one): &(usize, char), &(on, other): &(usize, char)| {
+            let mut arrows = form.paths[path].arrows.iter();
+            on != path
+                || one == other
+                || arrows.any(|it| [(one, other), (other, one)].contains(&(it.0, it.2)))
+        };
+        if shared
+            .iter()
+            .all(|one| shared.iter().all(|other| is_ordered(one, other)))
+        {
+            let size = |method| {
+                asker
+                    .by(method)
+                    .minimize(&query)
+                    .map(|it| (it.size, it.paths))
+            };
+            assert_eq!(size("components"), size("exact"), "{query}");
+            components += 1;
+        }
+    }
+    assert!(components > 10, "{components}");
+}
