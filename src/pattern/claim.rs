@@ -1,6 +1,6 @@
 //! A question as one formula, which holds at the context node of any witness.
 
-use super::logic::formula::{Flag, Formula, Formulas, Move, Shape};
+use super::logic::formula::{Flag, Formula, Formulas};
 use super::logic::lower::{Focus, Lowering, Query};
 use super::logic::route::Route;
 use super::search::universe::Universe;
@@ -105,35 +105,5 @@ fn placed<'a>(lowering: &mut Lowering<'a>, formula: Formula, scope: Scope<'a>) -
         let route = lowering.of(context).matches(context.expr);
         return lowering.formulas.reaches(&route.legs, here);
     }
-    let formulas = &mut lowering.formulas;
-    let is_root = formulas.is_root();
-    if is_same_everywhere(formulas, formula, is_root, 8) {
-        formulas.and(here, is_root)
-    } else {
-        here
-    }
-}
-
-/// Whether the formula speaks only of the root, as far as some levels of `and` and `or` show.
-fn is_same_everywhere(
-    formulas: &Formulas,
-    formula: Formula,
-    is_root: Formula,
-    levels: usize,
-) -> bool {
-    match *formulas.shape(formula) {
-        Shape::True => true,
-        Shape::And(ref parts) => {
-            levels > 0
-                && parts
-                    .iter()
-                    .all(|&part| is_same_everywhere(formulas, part, is_root, levels - 1))
-        }
-        Shape::Until {
-            along: Move::Parent,
-            keep: Formula::TRUE,
-            goal,
-        } => formulas.conjuncts(goal).contains(&is_root),
-        _ => false,
-    }
+    here
 }

@@ -18,11 +18,11 @@ pub(crate) fn kind_of(name: &NodeName) -> NodeKind {
 
 impl Formulas {
     pub fn is_empty_string(&mut self) -> Formula {
-        self.value(Subject::Own, ValueTest::equals(View::Raw, ""))
+        self.value(Subject::Own, ValueTest::equals(View::RAW, ""))
     }
 
     pub fn is_blank(&mut self) -> Formula {
-        self.value(Subject::Own, ValueTest::equals(View::Normalized, ""))
+        self.value(Subject::Own, ValueTest::equals(View::NORMALIZED, ""))
     }
 
     /// What follows for the descendants of an element whose value passes or fails a test.
@@ -38,12 +38,12 @@ impl Formulas {
             Formula::TRUE
         };
         let of_each_part = match (&test.check, test.view, passes) {
-            (Check::Text(Ordering::Equal, whole), View::Raw, true) if whole.is_empty() => !text,
-            (Check::Text(Ordering::Equal, whole), View::Raw, true) => {
+            (Check::Text(Ordering::Equal, whole), View::RAW, true) if whole.is_empty() => !text,
+            (Check::Text(Ordering::Equal, whole), View::RAW, true) => {
                 self.value(Subject::Own, ValueTest::raw(Check::Within(whole.clone())))
             }
             (Check::Text(Ordering::Equal, whole), _, true) if whole.is_empty() => self.is_blank(),
-            (Check::Contains(_) | Check::Length(_), View::Raw | View::Normalized, false) => {
+            (Check::Contains(_) | Check::Length(_), View::RAW | View::NORMALIZED, false) => {
                 !self.value(Subject::Own, test.clone())
             }
             _ => Formula::TRUE,
@@ -117,14 +117,14 @@ impl Formulas {
 fn excludes_blank(test: &ValueTest, passes: bool) -> bool {
     match &test.check {
         Check::Text(Ordering::Equal, text) if !passes => {
-            test.view == View::Normalized && text.is_empty()
+            test.view == View::NORMALIZED && text.is_empty()
         }
         Check::Text(Ordering::Equal, part)
         | Check::Contains(part)
         | Check::StartsWith(part)
         | Check::EndsWith(part) => passes && !part.chars().all(is_space),
         Check::Number(..) => passes,
-        Check::Length(_) => passes && test.view == View::Normalized,
+        Check::Length(_) => passes && test.view == View::NORMALIZED,
         Check::Text(..) | Check::Within(_) => false,
     }
 }

@@ -2,6 +2,8 @@
 
 pub(crate) mod axioms;
 mod counting;
+#[cfg(test)]
+mod coverage;
 pub(crate) mod formula;
 pub(crate) mod lower;
 pub(crate) mod name_test;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::formula::{Flag, Formula, Formulas, Move, Shape};
 use super::name_test::NameTest;
-use super::value::{Check, Subject, ValueTest, View};
+use super::value::{Case, Check, Space, Subject, ValueTest};
 use crate::base::name::Namespaces;
 use crate::xml::NodeKind;
 
@@ -145,10 +145,15 @@ impl Speller<'_> {
             Subject::Computed(id) => self.formulas.opaque_text(id).to_owned(),
             Subject::Counted(id) => format!("count({})", self.formulas.opaque_text(id)),
         };
-        let value = match test.view {
-            View::Raw => subject,
-            View::Normalized => format!("normalize-space({subject})"),
-            View::Padded => format!("concat(' ', normalize-space({subject}), ' ')"),
+        let value = match test.view.case {
+            Case::Kept => subject,
+            Case::Upper => format!("upper-case({subject})"),
+            Case::Lower => format!("lower-case({subject})"),
+        };
+        let value = match test.view.space {
+            Space::Kept => value,
+            Space::Normalized => format!("normalize-space({value})"),
+            Space::Padded => format!("concat(' ', normalize-space({value}), ' ')"),
         };
         let sign = |order: &Ordering| ["<", "=", ">"][(*order as i8 + 1) as usize];
         let quoted = |text: &str| format!("'{}'", text.replace('\'', "''"));

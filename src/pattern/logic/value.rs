@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use super::formula::Opaque;
 use crate::base::options::XPathVersion;
+use crate::xml::lexical::collapse_space;
 
 /// What a [`ValueTest`] looks at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,14 +18,27 @@ pub(crate) enum Subject {
     Counted(Opaque),
 }
 
-/// A function that is applied to the subject before the test.
+/// The functions that are applied to the subject before the test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum View {
-    Raw,
+pub(crate) struct View {
+    pub space: Space,
+    pub case: Case,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Space {
+    Kept,
     /// `normalize-space(.)`
     Normalized,
-    /// `concat(' ', normalize-space(.), ' ')`, the idiom for class tokens.
+    /// `concat(' ', normalize-space(.), ' ')`, the idiom for a token of a list.
     Padded,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Case {
+    Kept,
+    Upper,
+    Lower,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,7 +80,7 @@ impl Constant {
 impl ValueTest {
     pub fn raw(check: Check) -> Self {
         Self {
-            view: View::Raw,
+            view: View::RAW,
             check,
         }
     }
@@ -98,18 +112,25 @@ impl ValueTest {
 }
 
 impl View {
+    pub const RAW: Self = Self {
+        space: Space::Kept,
+        case: Case::Kept,
+    };
+    pub const NORMALIZED: Self = Self {
+        space: Space::Normalized,
+        case: Case::Kept,
+    };
+
     pub fn apply(self, value: &str) -> Cow<'_, str> {
-        let normalized = || {
-            let words: Vec<&str> = value
-                .split(is_space)
-                .filter(|word| !word.is_empty())
-                .collect();
-            words.join(" ")
+        let spaced: Cow<'_, str> = match self.space {
+            Space::Kept => value.into(),
+            Space::Normalized => collapse_space(value).into(),
+            Space::Padded => format!(" {} ", collapse_space(value)).into(),
         };
-        match self {
-            Self::Raw => value.into(),
-            Self::Normalized => normalized().into(),
-            Self::Padded => format!(" {} ", normalized()).into(),
+        match self.case {
+            Case::Kept => spaced,
+            Case::Upper => spaced.to_uppercase().into(),
+            Case::Lower => spaced.to_lowercase().into(),
         }
     }
 }

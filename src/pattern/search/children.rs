@@ -58,6 +58,9 @@ impl Search<'_> {
 
     /// One child that satisfies the goal, whose first formula is the need.
     fn child_for(&mut self, parent: Class, goal: &[Formula]) -> Outcome<ModelId> {
+        if let Err(failure) = self.scout_descent(goal)? {
+            return Ok(Err(failure));
+        }
         let distances = self.distances.row(self.formulas, goal[0]);
         let classes = self.universe.index.children(parent).iter().copied();
         let mut classes: Vec<Class> = classes
@@ -69,11 +72,21 @@ impl Search<'_> {
         let mut refutation = Refutation::default();
         for class in classes {
             let goal = self.with_text_rule(parent, class, goal.to_vec());
-            for label in self.labels_of(class, &goal, 1) {
-                match self.solve(label, &goal)? {
-                    Ok(child) => return Ok(Ok(child)),
-                    Err(failure) => refutation.absorb(failure),
-                }
+            match self.of_class(class, &goal)? {
+                Ok(child) => return Ok(Ok(child)),
+                Err(failure) => refutation.absorb(failure),
+            }
+        }
+        Ok(Err(refutation))
+    }
+
+    /// A node of the class that satisfies the goal, whose first formula is the need.
+    pub(super) fn of_class(&mut self, class: Class, goal: &[Formula]) -> Outcome<ModelId> {
+        let mut refutation = Refutation::default();
+        for label in self.labels_of(class, goal, 1) {
+            match self.solve(label, goal)? {
+                Ok(model) => return Ok(Ok(model)),
+                Err(failure) => refutation.absorb(failure),
             }
         }
         Ok(Err(refutation))

@@ -67,6 +67,16 @@ impl<'a> Distances<'a> {
         row
     }
 
+    /// Replaces a row by one that knows more.
+    pub fn refine(&mut self, formula: Formula, row: Vec<u8>) {
+        self.rows.insert(formula, row.into());
+    }
+
+    /// Has the row measured anew, from the rows of the formula's parts.
+    pub fn forget(&mut self, formula: Formula) {
+        self.rows.remove(&formula);
+    }
+
     /// What it costs a witness to have a node of this class at all.
     pub fn penalty(&self, class: Class) -> u8 {
         let is_widened = self

@@ -13,6 +13,8 @@ pub(crate) mod lemmas;
 mod names;
 mod node;
 pub(crate) mod proof;
+mod root;
+mod scout;
 mod sequence;
 pub(crate) mod strings;
 mod term;
@@ -22,7 +24,7 @@ pub(crate) mod universe;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::distance::Distances;
 use self::lemmas::{LemmaId, Lemmas};
@@ -83,6 +85,11 @@ pub(crate) struct Search<'a> {
     mentions: FxHashMap<Formula, Rc<Mentions>>,
     axioms: FxHashMap<Label, Vec<Term>>,
     solved: FxHashMap<(Label, Vec<Term>), ModelId>,
+    surveyed: FxHashSet<Formula>,
+    scouted: FxHashMap<Formula, Option<ModelId>>,
+    open_descents: FxHashSet<Vec<Formula>>,
+    /// The lemmas by which scouting ruled classes out.
+    scouted_lemmas: Vec<LemmaId>,
     /// Whether a formula can hold in any tree at all.
     possible_elsewhere: FxHashMap<Formula, bool>,
 }
@@ -106,14 +113,24 @@ impl<'a> Search<'a> {
             mentions: FxHashMap::default(),
             axioms: FxHashMap::default(),
             solved: FxHashMap::default(),
+            surveyed: FxHashSet::default(),
+            scouted: FxHashMap::default(),
+            open_descents: FxHashSet::default(),
+            scouted_lemmas: Vec::new(),
             possible_elsewhere: FxHashMap::default(),
         }
     }
 
     /// A tree in which some node satisfies the formula.
     pub fn tree_with(&mut self, formula: Formula) -> Outcome<ModelId> {
-        let mut goal = vec![self.at_root(formula)];
-        let mut refutation = Refutation::default();
+        let mut goal = vec![self.at_root(formula)?];
+        if self.scouts() {
+            self.scout_within(goal[0])?;
+        }
+        let mut refutation = Refutation {
+            core: Vec::new(),
+            premises: std::mem::take(&mut self.scouted_lemmas),
+        };
         for label in self.root_labels(&goal) {
             // A root has no parent and no siblings; each one that a model asks for is ruled out.
             loop {
@@ -121,11 +138,10 @@ impl<'a> Search<'a> {
                     Ok(model) => model,
                     Err(failure) => break refutation.absorb(failure),
                 };
-                let outward = [Move::Parent, Move::Next, Move::Previous];
-                let demands = outward
-                    .into_iter()
-                    .flat_map(|along| self.demands(model, along));
-                let unmet: Vec<Formula> = demands.filter(|demand| demand.is_positive()).collect();
+                let unmet = self
+                    .outward_demands(model)
+                    .filter(|demand| demand.is_positive());
+                let unmet: Vec<Formula> = unmet.collect();
                 if unmet.is_empty() {
                     return Ok(Ok(model));
                 }
@@ -154,40 +170,6 @@ impl<'a> Search<'a> {
         labels
     }
 
-    /// What holds at the root if `formula` holds anywhere. Steps up are turned into steps down
-    /// where that is easy, since the search finds its way down without guessing.
-    fn at_root(&mut self, mut formula: Formula) -> Formula {
-        loop {
-            let mut parts = self.formulas.conjuncts(formula);
-            let document = self.formulas.kind(NodeKind::Document);
-            if parts.contains(&document) {
-                return formula;
-            }
-            let rise = |(position, part): (usize, &Formula)| match *self.formulas.shape(*part) {
-                _ if !part.is_positive() => None,
-                Shape::Step(Move::Parent, goal) => Some((position, goal, true)),
-                Shape::Until {
-                    along: Move::Parent,
-                    keep: Formula::TRUE,
-                    goal,
-                } => Some((position, goal, false)),
-                _ => None,
-            };
-            let rises = parts.iter().enumerate().filter_map(rise);
-            let Some((position, above, is_parent)) = rises.max_by_key(|rise| rise.2) else {
-                return self.formulas.inside(formula);
-            };
-            parts.swap_remove(position);
-            let rest = self.formulas.all(parts);
-            let rest = if is_parent {
-                self.formulas.below(rest)
-            } else {
-                self.formulas.inside(rest)
-            };
-            formula = self.formulas.and(above, rest);
-        }
-    }
-
     /// The text of something not modelled that one of the last models relied on.
     pub fn unmodelled_text(&self) -> Option<&str> {
         let mut literals = self.models.iter().rev().flat_map(|model| &model.literals);
@@ -199,6 +181,11 @@ impl<'a> Search<'a> {
             }
             _ => None,
         })
+    }
+
+    fn outward_demands(&self, model: ModelId) -> impl Iterator<Item = Formula> {
+        let outward = [Move::Parent, Move::Next, Move::Previous].into_iter();
+        outward.flat_map(move |along| self.demands(model, along))
     }
 
     /// The literals by which a model asks something of a neighbour outside its subtree.

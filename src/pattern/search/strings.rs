@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::knowledge::grammar::Values;
-use crate::pattern::logic::value::{Check, ValueTest, View, is_space};
+use crate::pattern::logic::value::{Case, Check, Space, ValueTest, View, is_space};
 
 /// A test, and whether the string must pass it or fail it.
 pub(crate) type Demand = (ValueTest, bool);
@@ -24,10 +24,10 @@ pub(crate) struct Domain<'a> {
 
 /// True only if no string of the domain meets the demands.
 pub(crate) fn conflict(demands: &[Demand], domain: Domain<'_>) -> bool {
-    if let Some(value) = fixed_value(demands, View::Raw) {
+    if let Some(value) = fixed_value(demands, View::RAW) {
         return !meets(demands, value) || domain.values.is_some_and(|values| values.rejects(value));
     }
-    let clashes_with = |word: &str| conflict_modulo_space(demands, &View::Normalized.apply(word));
+    let clashes_with = |word: &str| conflict_modulo_space(demands, &View::NORMALIZED.apply(word));
     let has_no_listed_value = |values: &Values| {
         let fails = |word: &String| {
             if values.exact {
@@ -41,7 +41,7 @@ pub(crate) fn conflict(demands: &[Demand], domain: Domain<'_>) -> bool {
             .as_ref()
             .is_some_and(|listed| listed.iter().all(fails))
     };
-    fixed_value(demands, View::Normalized).is_some_and(clashes_with)
+    fixed_value(demands, View::NORMALIZED).is_some_and(clashes_with)
         || domain.values.is_some_and(has_no_listed_value)
         || has_implied_opposite(demands)
         || numbers_conflict(demands, domain.is_count)
@@ -57,17 +57,18 @@ fn fixed_value(demands: &[Demand], view: View) -> Option<&str> {
 /// Whether a demand fails for every string whose normalized form is `normalized`.
 fn conflict_modulo_space(demands: &[Demand], normalized: &str) -> bool {
     demands.iter().any(|(test, wanted)| {
-        let is_decided = test.view != View::Raw
-            || match &test.check {
-                Check::Number(..) => true,
-                Check::Contains(part) => !part.contains(is_space),
-                Check::StartsWith(part) | Check::EndsWith(part) => {
-                    *wanted && !part.contains(is_space)
-                }
-                Check::Within(whole) => *wanted && !whole.contains(is_space),
-                Check::Length(_) => !*wanted,
-                Check::Text(..) => false,
-            };
+        let is_decided = test.view.space != Space::Kept
+            || test.view.case == Case::Kept
+                && match &test.check {
+                    Check::Number(..) => true,
+                    Check::Contains(part) => !part.contains(is_space),
+                    Check::StartsWith(part) | Check::EndsWith(part) => {
+                        *wanted && !part.contains(is_space)
+                    }
+                    Check::Within(whole) => *wanted && !whole.contains(is_space),
+                    Check::Length(_) => !*wanted,
+                    Check::Text(..) => false,
+                };
         is_decided && test.holds(normalized) != *wanted
     })
 }
@@ -86,6 +87,7 @@ fn outcome(known: &ValueTest, test: &ValueTest) -> Option<bool> {
     let same_view = known.view == test.view;
     let is_word = |text: &str| !text.contains(is_space);
     match (&known.check, &test.check) {
+        _ if known.view.case != test.view.case => None,
         (Contains(held) | StartsWith(held) | EndsWith(held), other) => match other {
             Contains(part) if same_view || is_word(part) => held.contains(part).then_some(true),
             Length(length) if same_view => (held.chars().count() >= *length).then_some(true),
@@ -107,7 +109,7 @@ fn outcome(known: &ValueTest, test: &ValueTest) -> Option<bool> {
             _ => None,
         },
         (Length(least), Length(length))
-            if same_view || (known.view, test.view) == (View::Normalized, View::Raw) =>
+            if same_view || (known.view, test.view) == (View::NORMALIZED, View::RAW) =>
         {
             (least >= length).then_some(true)
         }
@@ -126,37 +128,42 @@ fn overlap_outcome(implies: bool, is_extended: bool) -> Option<bool> {
 
 /// Whether comparisons by code point leave no room.
 fn bounds_conflict(demands: &[Demand]) -> bool {
-    [View::Raw, View::Normalized, View::Padded]
-        .into_iter()
-        .any(|view| {
-            let bounds = demands
-                .iter()
-                .filter_map(|(test, wanted)| match &test.check {
-                    Check::Text(order, text) if test.view == view => Some((*order, text, *wanted)),
-                    _ => None,
-                });
-            let bounds: Vec<_> = bounds.collect();
-            let is_bounded = |(order, _, wanted): &(Ordering, _, bool)| *wanted || order.is_ne();
-            // Between two neighbouring constants all strings compare alike; NUL gives one of them.
-            let fits = |probe: &String| {
-                let holds = |(order, text, wanted): &(Ordering, &String, bool)| {
-                    (probe.cmp(text) == *order) == *wanted
-                };
-                bounds.iter().all(holds)
+    let is_bound = |(test, wanted): &&Demand| matches!(test.check, Check::Text(order, _) if *wanted || order.is_ne());
+    let mut views: Vec<View> = demands
+        .iter()
+        .filter(is_bound)
+        .map(|(test, _)| test.view)
+        .collect();
+    views.dedup();
+    views.into_iter().any(|view| {
+        let bounds = demands
+            .iter()
+            .filter_map(|(test, wanted)| match &test.check {
+                Check::Text(order, text) if test.view == view => Some((*order, text, *wanted)),
+                _ => None,
+            });
+        let bounds: Vec<_> = bounds.collect();
+        // Between two neighbouring constants all strings compare alike; NUL gives one of them.
+        let fits = |probe: &String| {
+            let holds = |(order, text, wanted): &(Ordering, &String, bool)| {
+                (probe.cmp(text) == *order) == *wanted
             };
-            let probes = bounds
-                .iter()
-                .flat_map(|(_, text, _)| [(*text).clone(), format!("{text}\0")]);
-            bounds.iter().any(is_bounded)
-                && !probes.chain([String::new()]).any(|probe| fits(&probe))
-        })
+            bounds.iter().all(holds)
+        };
+        let probes = bounds
+            .iter()
+            .flat_map(|(_, text, _)| [(*text).clone(), format!("{text}\0")]);
+        !probes.chain([String::new()]).any(|probe| fits(&probe))
+    })
 }
 
 fn number_demands(demands: &[Demand]) -> impl Iterator<Item = (Ordering, f64, bool)> {
     demands
         .iter()
         .filter_map(|(test, wanted)| match test.check {
-            Check::Number(order, constant, _) => Some((order, constant.get(), *wanted)),
+            Check::Number(order, constant, _) if test.view.case == Case::Kept => {
+                Some((order, constant.get(), *wanted))
+            }
             _ => None,
         })
 }
@@ -248,9 +255,10 @@ fn candidates(demands: &[Demand], seeds: &[String]) -> Vec<String> {
     all
 }
 
-/// The short parts of a string, shortest first, then the whole.
+/// The first words of a string, its short parts, and the whole.
 fn substrings(whole: &str) -> Vec<String> {
     let characters: Vec<char> = whole.chars().take(40).collect();
     let parts = (1..4).flat_map(|length| characters.windows(length).map(String::from_iter));
-    parts.chain([whole.to_owned()]).collect()
+    let words = whole.split_whitespace().take(40).map(String::from);
+    words.chain(parts).chain([whole.to_owned()]).collect()
 }

@@ -19,7 +19,7 @@ impl Lowering<'_> {
     fn modelled_route(&mut self, expr: &Expr, focus: Focus) -> Option<Route> {
         match &expr.kind {
             ExprKind::Empty => Some(Route::of(Leg::Filter(Formula::FALSE))),
-            ExprKind::Path(path) => Some(self.path(path, focus)),
+            ExprKind::Path(path) => Some(self.path_of(&path.steps, focus)),
             ExprKind::Union(chain) | ExprKind::Sequence(chain) => {
                 let routes = chain
                     .operands
@@ -74,13 +74,14 @@ impl Lowering<'_> {
         Route::of(Leg::Filter(condition)).then(&mut self.formulas, route.legs)
     }
 
-    pub(super) fn path(&mut self, path: &Path, focus: Focus) -> Route {
+    /// No steps at all are the lone `/`.
+    pub(super) fn path_of(&mut self, steps: &[Step], focus: Focus) -> Route {
         let mut route = Route::default();
-        if path.is_absolute() {
+        if steps.first().is_none_or(|first| first.separator.is_some()) {
             let document = self.formulas.kind(NodeKind::Document);
             route = route.then(&mut self.formulas, [Leg::Root, Leg::Filter(document)]);
         }
-        self.steps(route, &path.steps, 0, focus)
+        self.steps(route, steps, 0, focus)
     }
 
     /// Continues a route, which stands for the steps before `first`, with the rest.

@@ -19,12 +19,12 @@ impl Lowering<'_> {
                 Route::of(Leg::Union(routes.collect()))
             }
             ExprKind::IntersectExcept(chain) if let Some(route) = self.match_sets(chain) => route,
-            ExprKind::Path(path) if path.is_absolute() => self.path(path, ANYWHERE),
+            ExprKind::Path(path) if path.is_absolute() => self.path_of(&path.steps, ANYWHERE),
             ExprKind::Path(path) if path.steps[0].axis_and_test().is_some() => {
                 self.match_steps(&path.steps)
             }
             ExprKind::Path(path) if self.is_rooted && self.is_plain_group(&path.steps[0]) => {
-                let route = self.path(path, ANYWHERE);
+                let route = self.path_of(&path.steps, ANYWHERE);
                 self.anywhere().then(&mut self.formulas, route.legs)
             }
             _ => {

@@ -3,7 +3,7 @@
 use super::{Focus, Lowering};
 use crate::pattern::logic::formula::Formula;
 use crate::pattern::logic::route::Route;
-use crate::pattern::logic::value::{Check, Subject, ValueTest, View};
+use crate::pattern::logic::value::{Case, Check, Space, Subject, ValueTest, View};
 use crate::pattern::typing::Type;
 use crate::syntax::xpath::ast::*;
 
@@ -88,7 +88,7 @@ impl Lowering<'_> {
             [] => Some(Scalar {
                 holder: Route::default(),
                 subject: Subject::Own,
-                view: View::Raw,
+                view: View::RAW,
             }),
             [only] => self.scalar(only, focus),
             _ => None,
@@ -103,7 +103,7 @@ impl Lowering<'_> {
             return Some(Scalar {
                 holder,
                 subject: Subject::Own,
-                view: View::Raw,
+                view: View::RAW,
             });
         }
         let modelled = self
@@ -117,26 +117,39 @@ impl Lowering<'_> {
         Scalar {
             holder: Route::default(),
             subject,
-            view: View::Raw,
+            view: View::RAW,
         }
     }
 
     fn scalar_call(&mut self, call: (&str, &[Expr]), focus: Focus) -> Option<Scalar> {
         let is_space = |expr: &Expr| matches!(&expr.kind, ExprKind::String(text) if text == " ");
-        let (inner, view) = match call {
+        let (inner, space, case) = match call {
             ("string", arguments) => return self.argument_scalar(arguments, focus),
-            ("normalize-space", arguments) => {
-                (self.argument_scalar(arguments, focus)?, View::Normalized)
-            }
+            ("upper-case", [text]) => (self.scalar(text, focus)?, None, Some(Case::Upper)),
+            ("lower-case", [text]) => (self.scalar(text, focus)?, None, Some(Case::Lower)),
+            ("normalize-space", arguments) => (
+                self.argument_scalar(arguments, focus)?,
+                Some(Space::Normalized),
+                None,
+            ),
             ("concat", [before, middle, after]) if is_space(before) && is_space(after) => {
                 let ("normalize-space", arguments) = self.standard_call(middle)? else {
                     return None;
                 };
-                (self.argument_scalar(arguments, focus)?, View::Padded)
+                (
+                    self.argument_scalar(arguments, focus)?,
+                    Some(Space::Padded),
+                    None,
+                )
             }
             _ => return None,
         };
-        Some(Scalar { view, ..inner })
+        // One change of case does not undo another: `ß` comes back as `ss`.
+        let view = View {
+            space: space.unwrap_or(inner.view.space),
+            case: case.unwrap_or(inner.view.case),
+        };
+        (case.is_none() || inner.view.case == Case::Kept).then_some(Scalar { view, ..inner })
     }
 
     /// The condition holds of the scalar.
@@ -165,7 +178,7 @@ impl Lowering<'_> {
         self.formulas.any(ways).signed(condition.wanted)
     }
 
-    /// `contains`, `starts-with` or `ends-with`, with a constant for the part.
+    /// `contains`, `starts-with` or `ends-with`, with a constant on one side.
     pub(super) fn substring_test(
         &mut self,
         function: &str,
@@ -173,24 +186,24 @@ impl Lowering<'_> {
         part: &Expr,
         focus: Focus,
     ) -> Option<Formula> {
-        let Constant::Text(part) = self.constant(part)? else {
-            return None;
+        let (check, tested) = match (function, self.constant(whole), self.constant(part)) {
+            ("contains", _, Some(Constant::Text(part))) => (Check::Contains(part), whole),
+            ("starts-with", _, Some(Constant::Text(part))) => (Check::StartsWith(part), whole),
+            ("ends-with", _, Some(Constant::Text(part))) => (Check::EndsWith(part), whole),
+            ("contains", Some(Constant::Text(list)), None) => (Check::Within(list), part),
+            _ => return None,
         };
-        let condition = Condition::of(match function {
-            "contains" => Check::Contains(part),
-            "starts-with" => Check::StartsWith(part),
-            _ => Check::EndsWith(part),
-        });
-        if let Some(Constant::Text(whole)) = self.constant(whole) {
-            return Some(Formula::constant(condition.holds(&whole)));
+        let condition = Condition::of(check);
+        if let Some(Constant::Text(text)) = self.constant(tested) {
+            return Some(Formula::constant(condition.holds(&text)));
         }
         // Whatever the argument is, the function takes one string from it.
-        let scalar = self.scalar(whole, focus).unwrap_or_else(|| {
-            let subject = Subject::Computed(self.opaque("string", whole, focus));
+        let scalar = self.scalar(tested, focus).unwrap_or_else(|| {
+            let subject = Subject::Computed(self.opaque("string", tested, focus));
             Scalar {
                 holder: Route::default(),
                 subject,
-                view: View::Raw,
+                view: View::RAW,
             }
         });
         Some(self.scalar_meets(&scalar, &condition))

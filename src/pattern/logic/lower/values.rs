@@ -115,6 +115,15 @@ impl Lowering<'_> {
         is_general: bool,
         focus: Focus,
     ) -> Option<Formula> {
+        if let Some((last, before)) = own.as_path().and_then(|path| path.steps.split_last())
+            && let Some(computed) = last
+                .primary()
+                .filter(|_| is_general && self.is_computed_at_each(last))
+        {
+            let here = self.with_constants(computed, relation, constants, true, Focus::Unknown)?;
+            let route = self.path_of(before, focus);
+            return Some(self.formulas.reaches(&route.legs, here));
+        }
         if !self.typing.type_of(own).is_nodes() {
             let ways = constants
                 .iter()
@@ -132,11 +141,22 @@ impl Lowering<'_> {
         };
         let ways = constants.iter().map(|constant| {
             let condition = self.against(relation, constant, false);
-            self.value_meets(Subject::Own, View::Raw, &condition)
+            self.value_meets(Subject::Own, View::RAW, &condition)
         });
         let ways: Vec<Formula> = ways.collect();
         let here = self.formulas.any(ways);
         Some(self.formulas.reaches(&route.legs, here))
+    }
+
+    /// Whether the step, like that of `a/string()`, gives one value at each node before it.
+    fn is_computed_at_each(&self, step: &Step) -> bool {
+        let is_scalar = |primary| {
+            matches!(self.typing.type_of(primary), Type::String | Type::Number)
+                && !self.typing.reads_position(primary)
+        };
+        step.separator.is_some_and(|slash| !slash.double)
+            && step.predicates.is_empty()
+            && step.primary().is_some_and(is_scalar)
     }
 
     /// How a value must compare with a constant: as a number if either is one, or if XPath 1.0 says so.
@@ -251,7 +271,7 @@ impl Lowering<'_> {
                     Ordering::Equal,
                     text[..text.len() - local.len()].into(),
                 ));
-                let has_prefix = self.value_meets(Subject::Computed(id), View::Raw, &has_prefix);
+                let has_prefix = self.value_meets(Subject::Computed(id), View::RAW, &has_prefix);
                 let fits =
                     self.formulas
                         .if_else(is_plain, Formula::constant(!is_prefixed), has_prefix);
@@ -340,6 +360,6 @@ impl Lowering<'_> {
             &Constant::Number(count as f64 - 1.0),
             true,
         );
-        self.value_meets(subject, View::Raw, &above)
+        self.value_meets(subject, View::RAW, &above)
     }
 }
