@@ -9,6 +9,9 @@ pub const QUERY_NESTING: usize = 2_000;
 /// Steps and conditions in an XPath query that `minimize` compares with each other.
 pub const PATTERN_NODES: usize = 30_000;
 
+/// Steps in an XPath query that gets a verdict other than `unknown`.
+pub const DECIDED_STEPS: usize = 60_000;
+
 /// Steps in a part of a query up to which `minimize` goes beyond the polynomial rules by default.
 /// Past it, the answer has a note instead of an error.
 pub const SEARCHED_STEPS: usize = 200;

@@ -10,6 +10,7 @@ use super::witness::{Obstacle, Replay};
 use crate::base::answer::{Decision, Explanation, Proof, Verdict, Witness};
 use crate::base::budget::OutOfTime;
 use crate::base::error::Result;
+use crate::base::limits::DECIDED_STEPS;
 use crate::base::options::Kind;
 use crate::base::question::Question;
 use crate::knowledge::setting::Setting;
@@ -28,6 +29,9 @@ pub(crate) fn proves(
     scope: Scope<'_>,
     setting: Setting<'_>,
 ) -> Result<Option<Proved>, OutOfTime> {
+    if is_too_large(question) {
+        return Err(OutOfTime);
+    }
     let mut claim = Claim::new(question, scope, setting);
     if claim.misses_order {
         return Ok(None);
@@ -62,6 +66,11 @@ pub(crate) fn decide(question: Question<&str>, setting: Setting<'_>) -> Result<D
         context: context.as_ref().map(as_query),
         is_foreign: false,
     };
+    if is_too_large(parsed.as_ref().map(as_query)) {
+        return Ok(Decision::unknown(format!(
+            "a query has more than {DECIDED_STEPS} steps"
+        )));
+    }
     if let Question::Satisfiable(query) = &parsed
         && let Some(decision) = super::dead_path::refute(as_query(query), scope, setting)
     {
@@ -69,6 +78,13 @@ pub(crate) fn decide(question: Question<&str>, setting: Setting<'_>) -> Result<D
     }
     let decision = decide_parsed(parsed.as_ref().map(as_query), scope, setting);
     Ok(decision.unwrap_or_else(|OutOfTime| Decision::unknown(OutOfTime::REASON)))
+}
+
+fn is_too_large(question: Question<Query<'_>>) -> bool {
+    let mut long = question
+        .queries()
+        .filter(|query| query.expr.span.range().len() > DECIDED_STEPS);
+    long.any(|query| query.expr.size() > DECIDED_STEPS)
 }
 
 fn as_query<'a>((expr, source): &'a (Expr, &str)) -> Query<'a> {

@@ -7,9 +7,10 @@ use super::lemmas::{LemmaId, Lemmas};
 use super::term::{Form, Term, Terms};
 use super::universe::Label;
 use crate::base::budget::{Budget, OutOfTime};
-use crate::pattern::logic::formula::Formula;
+use crate::pattern::logic::formula::{Formula, Formulas, Move, Shape};
 
 pub(super) struct Problem<'p> {
+    pub formulas: &'p Formulas,
     pub terms: &'p Terms,
     pub lemmas: &'p Lemmas,
     pub label: Label,
@@ -107,6 +108,9 @@ impl Problem<'_> {
                 core.copied().collect(),
                 used.map(|(id, _)| id).collect(),
             ));
+        }
+        if outcome == lbool::TRUE && !cnf.spare_next_sibling(self.formulas, assumptions) {
+            return Err(OutOfTime);
         }
         let is_true = |_: &Walk, term| cnf.solver.value_lit(cnf.lits[&term]) == lbool::TRUE;
         let walk = (outcome == lbool::TRUE)
@@ -218,6 +222,25 @@ impl<'t> Cnf<'t> {
                 Form::Literal(_) | Form::Given(_) => {}
             }
         }
+    }
+
+    /// Changes the model into one that asks as little as it can of the next sibling, since the
+    /// search tries every set of such demands that it is given. False if time ran out.
+    fn spare_next_sibling(&mut self, formulas: &Formulas, mut assumptions: Vec<Lit>) -> bool {
+        let is_demand =
+            |literal: &Formula| matches!(formulas.shape(*literal), Shape::Step(Move::Next, _));
+        let mut demands: Vec<Formula> = self.literals.iter().copied().filter(is_demand).collect();
+        demands.sort_unstable();
+        let mut has_model = true;
+        for demand in demands {
+            let without = !self.literal(demand, false);
+            assumptions.push(without);
+            if !has_model || self.solver.value_lit(without) != lbool::TRUE {
+                has_model = self.solver.solve_limited(&assumptions) == lbool::TRUE;
+                assumptions.truncate(assumptions.len() - usize::from(!has_model));
+            }
+        }
+        has_model || self.solver.solve_limited(&assumptions) == lbool::TRUE
     }
 
     /// Returns a switch that forbids the literals to hold together.

@@ -120,6 +120,10 @@ impl<'a> Distances<'a> {
             | Shape::Value(Subject::Computed(_) | Subject::Counted(_), _) => {
                 self.uniform(UNMODELLED)
             }
+            // Refusing a demand comes after meeting it.
+            Shape::Step(Move::Next, goal) if matches!(formulas.shape(goal), Shape::Given(_)) => {
+                self.uniform(NEVER - 1)
+            }
             Shape::Step(Move::Attribute, goal) if wanted => self.with_attribute(formulas, goal),
             Shape::Step(along, goal) if wanted => {
                 let goal = self.row(formulas, goal);

@@ -114,6 +114,7 @@ impl<'a> Search<'a> {
             round += 1;
             self.check_budget()?;
             let problem = Problem {
+                formulas: self.formulas,
                 terms: &self.terms,
                 lemmas: &self.lemmas,
                 label,

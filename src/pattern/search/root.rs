@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Search;
 use crate::base::budget::OutOfTime;
-use crate::pattern::logic::formula::{Formula, Move, Shape};
-use crate::pattern::logic::value::Subject;
+use crate::pattern::logic::formula::{Flag, Formula, Move, Shape};
 
 /// Case splits on conditions of the root that one question may make.
 const MOST_SPLITS: usize = 200;
@@ -81,11 +80,7 @@ impl Search<'_> {
             } if self.formulas.conjuncts(goal).contains(&is_root) => {
                 atoms.of_root = atoms.of_root.or(Some((formula.positive(), goal)));
             }
-            // These are free at every node, so the root is as good a place as any.
-            Shape::True
-            | Shape::Flag(_)
-            | Shape::Step(Move::Elsewhere(_), _)
-            | Shape::Value(Subject::Computed(_) | Subject::Counted(_), _) => {}
+            Shape::True | Shape::Flag(Flag::Context) => {}
             _ => atoms.are_local = true,
         }
     }

@@ -1,6 +1,6 @@
 //! Finding children from left to right, where the content model or their own demands fix an order.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::distance::{NEVER, Row};
 use super::node::Requests;
@@ -88,22 +88,43 @@ impl Search<'_> {
                 Progress::Stuck => return Ok(Err(run.refutation)),
                 Progress::Restart(demands) => demands,
             };
-            for demand in demands {
-                // Each child meets the demand, or tells the next one that it may not be made.
-                let refusal = self.formulas.given(!demand);
-                let asked = self
-                    .asked_by(demand, Move::Previous)
-                    .unwrap_or(Formula::FALSE);
-                let passed_on = self.formulas.every_step(Move::Next, refusal);
-                run.every.push(self.formulas.or(asked, passed_on));
-                run.answered.push(demand);
-                start
-                    .pending
-                    .extend(demand.is_positive().then_some(refusal));
-            }
+            self.answer_leftward(&mut run, &mut start, demands);
             run.visited.clear();
             run.children.clear();
             run.refutation = Refutation::default();
+        }
+    }
+
+    /// Has each child meet these demands, or tell the next one that they may not be made.
+    /// The demands that meeting them may bring up are taken in too.
+    fn answer_leftward(&mut self, run: &mut Run<'_>, start: &mut Gap, mut pending: Vec<Formula>) {
+        let mut seen = FxHashSet::default();
+        while let Some(formula) = pending.pop() {
+            let wanted = formula.is_positive();
+            match *self.formulas.shape(formula) {
+                _ if !seen.insert(formula) || run.answered.contains(&formula) => {}
+                Shape::And(ref parts) => {
+                    pending.extend(parts.iter().map(|part| part.signed(wanted)))
+                }
+                Shape::Until {
+                    along: Move::Previous,
+                    keep,
+                    goal,
+                } => {
+                    let later = self.formulas.step(Move::Previous, formula.positive());
+                    pending.extend([keep, goal, later].map(|part| part.signed(wanted)));
+                }
+                Shape::Step(Move::Previous, goal) => {
+                    let refusal = self.formulas.given(!formula);
+                    let passed_on = self.formulas.every_step(Move::Next, refusal);
+                    run.every
+                        .push(self.formulas.or(goal.signed(wanted), passed_on));
+                    run.answered.push(formula);
+                    start.pending.extend(wanted.then_some(refusal));
+                    pending.push(goal.signed(wanted));
+                }
+                _ => {}
+            }
         }
     }
 
