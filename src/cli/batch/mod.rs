@@ -101,7 +101,8 @@ impl Arguments {
             jobs,
             move |line, responses| shared.respond(line, responses),
             move |responses| {
-                let print = || output::print(&String::from_utf8_lossy(responses));
+                // serde_json writes nothing but UTF-8.
+                let print = || output::print(str::from_utf8(responses).unwrap_or_default());
                 if *output::STDOUT_IS_TERMINAL {
                     shown.suspend(print)
                 } else {
