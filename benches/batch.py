@@ -21,7 +21,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/engines"))
 
 import harness
 
-ROUNDS = 7
+ROUNDS = 5
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,6 @@ fn pasted_typography_is_named() {
 }
 
 #[test]
-#[ignore = "needs XQuery"]
 fn a_million_levels_of_nesting_are_refused() {
     let nested =
         |open: &str, close: &str| format!("{}1{}", open.repeat(1_000_000), close.repeat(1_000_000));

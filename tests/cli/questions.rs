@@ -97,7 +97,6 @@ fn a_syntax_error_has_a_caret() {
 }
 
 #[test]
-#[ignore = "needs XQuery"]
 fn queries_come_from_files_whose_extension_tells_the_language() {
     let folder = tempfile::tempdir().unwrap();
     let file = |name: &str, text: &str| {
