@@ -100,10 +100,10 @@ pub(super) fn units(module: &Module) -> impl Iterator<Item = Unit<'_>> {
             .declarations
             .iter()
             .filter_map(move |declaration| match &declaration.kind {
-                DeclarationKind::Variable { value, .. } | DeclarationKind::ContextItem(value) => {
+                DeclarationKind::Variable(value) | DeclarationKind::ContextItem(value) => {
                     Some(unit(value.as_ref()?, None))
                 }
-                DeclarationKind::Function { function, .. } => Some(unit(
+                DeclarationKind::Function(function) => Some(unit(
                     function.body.as_ref()?,
                     Some(&function.parameters[..]),
                 )),

@@ -84,11 +84,9 @@ pub(super) fn find(file: &Arc<File>, unit: &mut Unit) {
         false => Context::Item,
     };
     let declared = module.declarations.iter().filter_map(|it| match &it.kind {
-        DeclarationKind::Variable { value, .. } => Some((value.as_ref()?, top)),
+        DeclarationKind::Variable(value) => Some((value.as_ref()?, top)),
         DeclarationKind::ContextItem(value) => Some((value.as_ref()?, Context::Unknown)),
-        DeclarationKind::Function { function, .. } => {
-            Some((function.body.as_ref()?, Context::Unknown))
-        }
+        DeclarationKind::Function(function) => Some((function.body.as_ref()?, Context::Unknown)),
         _ => None,
     });
     for (expr, context) in declared.chain(module.body.as_ref().map(|body| (body, top))) {

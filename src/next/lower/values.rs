@@ -105,7 +105,7 @@ impl<'a> Lowerer<'a> {
                     ..
                 },
             ],
-            [Content::Enclosed { .. }],
+            [Content::Enclosed(_)],
         ) = (&opaque.holes[..], &element.content[..])
         else {
             return None;

@@ -24,6 +24,14 @@ fn constructor<'t, 'a>(term: &'t Term<'a>) -> Option<&'t Opaque<'a>> {
     }
 }
 
+/// What the innermost of some nested FLWORs returns.
+fn last_result(mut expr: &Expr) -> &Expr {
+    while let ExprKind::Flwor(flwor) = &expr.unparenthesized().kind {
+        expr = &flwor.result;
+    }
+    expr.unparenthesized()
+}
+
 fn is_plain_element(expr: &Expr) -> bool {
     let ExprKind::Element(element) = &expr.kind else {
         return false;
@@ -108,24 +116,27 @@ impl<'a> Lowerer<'a> {
             return None;
         }
         let primary = head.primary()?.unparenthesized();
-        let element = match &primary.kind {
+        // The uses of a variable that has a definition were checked where it was bound.
+        let built = match &primary.kind {
             ExprKind::Variable(variable) => match self.meaning(variable, scope) {
-                Meaning::Definition {
-                    value,
-                    always: true,
-                    ..
-                } => value.unparenthesized(),
-                _ => return None,
+                Meaning::Definition { value, .. } => value,
+                Meaning::Variable(_) => return None,
             },
             _ if steps[1..].iter().all(|step| step.predicates.is_empty()) => primary,
             _ => return None,
         };
         let wanted = name.as_element(self.prefixes(scope));
-        if !is_plain_element(element) || unbound_prefix(&wanted.namespace).is_some() {
+        if !is_plain_element(last_result(built)) || unbound_prefix(&wanted.namespace).is_some() {
             return None;
         }
         self.fuel = self.fuel.checked_sub(1)?;
-        let Term::Opaque(view) = self.term(primary, scope, usage.as_value()) else {
+        let term = self.consumed(primary, scope, usage.as_value());
+        let mut draft = Draft {
+            blocks: Vec::new(),
+            history: History::Changed,
+        };
+        let Some(Term::Opaque(view)) = self.is_view(&term).then(|| draft.continue_with(term))
+        else {
             return None;
         };
         let in_attributes = match &view.expr.kind {
@@ -148,8 +159,14 @@ impl<'a> Lowerer<'a> {
             .into_iter()
             .map(|part| self.go_on(part, child, rest, scope))
             .collect();
-        let mut draft = Draft::default();
-        draft.note(History::Changed);
+        if !matches!(primary.kind, ExprKind::Variable(_)) || !draft.blocks.is_empty() {
+            let message = format!("navigated straight to the `{name}` that goes into this element");
+            self.changes.push(Change {
+                kind: ChangeKind::Navigation,
+                span: view.expr.span.range(),
+                message,
+            });
+        }
         Some(draft.finish(sequence(parts)))
     }
 

@@ -37,7 +37,6 @@ pub(crate) struct Clause {
     pub kind: ClauseKind,
     /// From its keyword, or from the comma that stands for the keyword.
     pub span: Span,
-    pub after_comma: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -121,8 +120,8 @@ pub(crate) enum Content {
         boundary: bool,
         span: Span,
     },
-    /// `{ expr }`; the span includes the braces.
-    Enclosed { expr: Expr, span: Span },
+    /// `{ expr }`
+    Enclosed(Expr),
     /// A nested direct constructor.
     Node(Expr),
 }
@@ -131,7 +130,7 @@ impl Content {
     pub fn expr(&self) -> Option<&Expr> {
         match self {
             Self::Text { .. } => None,
-            Self::Enclosed { expr, .. } | Self::Node(expr) => Some(expr),
+            Self::Enclosed(expr) | Self::Node(expr) => Some(expr),
         }
     }
 }
@@ -240,18 +239,9 @@ pub(crate) enum DeclarationKind {
         name: &'static str,
         value: String,
     },
-    Variable {
-        variable: Variable,
-        value: Option<Expr>,
-        external: bool,
-    },
+    /// With its initial value, if it has one.
+    Variable(Option<Expr>),
     ContextItem(Option<Expr>),
-    Function {
-        name: QName,
-        function: Function,
-    },
-    Option {
-        name: QName,
-        value: String,
-    },
+    Function(Function),
+    Option,
 }

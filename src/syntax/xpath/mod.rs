@@ -10,4 +10,4 @@ mod parse;
 mod tests;
 pub(crate) mod visit;
 
-pub(crate) use parse::{parse_as, parse_enclosed, parse_pattern, parse_xpath, parse_xquery};
+pub(crate) use parse::{parse_as, parse_enclosed, parse_xpath, parse_xquery};

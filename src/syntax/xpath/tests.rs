@@ -9,6 +9,10 @@ fn parse_1_0(text: &str) -> crate::Result<Expr> {
     parse_as(text, Kind::Select, XPathVersion::V1_0)
 }
 
+fn parse_pattern(text: &str) -> crate::Result<Expr> {
+    parse_as(text, Kind::Match, XPathVersion::V3_1)
+}
+
 fn key(text: &str) -> key::Key {
     let mut namespaces = Namespaces::default();
     namespaces.bind("p", "urn:p");

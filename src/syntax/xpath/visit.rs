@@ -52,15 +52,16 @@ impl Step {
 impl Module {
     /// The initial values, the function bodies and the query body, in source order.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        let declared =
-            self.declarations
-                .iter()
-                .filter_map(|declaration| match &declaration.kind {
-                    DeclarationKind::Variable { value, .. }
-                    | DeclarationKind::ContextItem(value) => value.as_ref(),
-                    DeclarationKind::Function { function, .. } => function.body.as_ref(),
-                    _ => None,
-                });
+        let declared = self
+            .declarations
+            .iter()
+            .filter_map(|declaration| match &declaration.kind {
+                DeclarationKind::Variable(value) | DeclarationKind::ContextItem(value) => {
+                    value.as_ref()
+                }
+                DeclarationKind::Function(function) => function.body.as_ref(),
+                _ => None,
+            });
         declared.chain(&self.body)
     }
 

@@ -307,7 +307,7 @@ impl Parser<'_> {
             [b'}', ..] => return Err(self.expected_at(offset, "`}}` for a literal brace")),
             [b'{', ..] => {
                 let (expr, span) = self.enclosed_in_text(offset)?;
-                pieces.0.push(Content::Enclosed { expr, span });
+                pieces.0.push(Content::Enclosed(expr));
                 return Ok(span.end);
             }
             [b'&', ..] => {
@@ -343,7 +343,7 @@ impl Parser<'_> {
                 [b']', b'`', b'`', ..] => break,
                 [b'`', b'{', ..] => {
                     let (expr, span) = self.enclosed_in_text(offset + 1)?;
-                    parts.0.push(Content::Enclosed { expr, span });
+                    parts.0.push(Content::Enclosed(expr));
                     self.past(span.end, "`")?
                 }
                 _ => {

@@ -42,7 +42,6 @@ impl Parser<'_> {
             clauses.push(Clause {
                 kind,
                 span: self.since(opening.start),
-                after_comma: opening.text == ",",
             });
             if !repeats || !self.at(",") {
                 return Ok(true);

@@ -43,12 +43,7 @@ pub(crate) fn parse_xpath(text: &str) -> Result<Expr> {
     parse_as(text, Kind::Select, XPathVersion::V3_1)
 }
 
-/// An XSLT 1.0 to 3.0 pattern, as the expression that is written the same way.
-pub(crate) fn parse_pattern(text: &str) -> Result<Expr> {
-    parse_as(text, Kind::Match, XPathVersion::V3_1)
-}
-
-/// An expression, or a pattern if `kind` is `Match`.
+/// An expression, or if `kind` is `Match` an XSLT pattern, as the expression written the same way.
 pub(crate) fn parse_as(text: &str, kind: Kind, version: XPathVersion) -> Result<Expr> {
     run(text, 0, version.into(), |parser| {
         let expr = parser.expr()?;

@@ -126,20 +126,16 @@ impl Parser<'_> {
                 uri: self.uri()?,
             },
             "variable" => {
-                let variable = self.typed_variable()?;
-                let external = self.at("external");
-                DeclarationKind::Variable {
-                    variable,
-                    external,
-                    value: self.initial_value()?,
-                }
+                self.typed_variable()?;
+                DeclarationKind::Variable(self.initial_value()?)
             }
             "function" => self.function_declaration()?,
             "default" => self.default_declaration()?,
-            "option" => DeclarationKind::Option {
-                name: self.name("an option's name")?,
-                value: self.string()?,
-            },
+            "option" => {
+                self.name("an option's name")?;
+                self.string()?;
+                DeclarationKind::Option
+            }
             "context" => {
                 self.expect("item")?;
                 self.type_declaration()?;
@@ -166,12 +162,12 @@ impl Parser<'_> {
     }
 
     fn function_declaration(&mut self) -> Result<DeclarationKind> {
-        let name = self.name("a function's name")?;
+        self.name("a function's name")?;
         let mut function = self.signature()?;
         if !self.eat("external") {
             function.body = Some(self.enclosed()?);
         }
-        Ok(DeclarationKind::Function { name, function })
+        Ok(DeclarationKind::Function(function))
     }
 
     fn default_declaration(&mut self) -> Result<DeclarationKind> {
