@@ -199,6 +199,7 @@ pub(super) fn narrow_groups(chain: &mut Chain, vocabulary: &mut Vocabulary) {
             };
             let copy = vocabulary.add(Variable {
                 role: Role::Anonymous,
+                is_borrowed: true,
                 ..vocabulary[var].clone()
             });
             let rename = |it| {

@@ -70,6 +70,8 @@ pub(super) struct Variable {
     pub is_home: bool,
     /// Whether its loop decides in which order values first appear.
     pub is_looped: bool,
+    /// Whether it was copied from an inner block, to take the place of the variables beside it.
+    pub is_borrowed: bool,
     /// Where it comes from.
     pub span: Span,
 }

@@ -110,6 +110,7 @@ impl Collapser<'_> {
         }
         order.sort_unstable();
         self.shuffled(&mut order);
+        order.sort_by_key(|&(_, _, var)| self.vocabulary[var].is_borrowed);
         Ok(order.into_iter().map(|(_, _, var)| var).collect())
     }
 
