@@ -42,9 +42,10 @@ def outline(element: ElementTree.Element, is_unordered: bool) -> Any:
     children = [(outline(child, is_unordered), (child.tail or "").strip()) for child in element]
     if is_unordered:
         children.sort()
-    ordered = []
+    ordered: list[Any] = []
     for is_group, run in itertools.groupby(children, key=lambda it: is_value_group(it[0])):
-        ordered += sorted(run, key=lambda it: it[0][:3]) if is_group else run
+        members = list(run)
+        ordered += sorted(members, key=lambda it: it[0][:3]) if is_group else members
     # The results of one author stay together, in whatever order the authors come.
     firsts = [(it.text or "").split()[:1] for it in element if it.tag == "result"]
     runs = 0 if is_unordered else len(list(itertools.groupby(firsts)))
@@ -103,23 +104,23 @@ def paragraphs(name: str) -> list[str]:
 
 
 class SameResults(unittest.TestCase):
-    def test_the_cases(self):
+    def test_the_cases(self) -> None:
         cases = harness.read_json_lines(harness.ROOT / "tests/cases/xquery.jsonl")
         requests = in_each_mode([case["query"] for case in cases])
         harness.assert_no_faults(faults(requests, documents()))
 
-    def test_the_rewrites(self):
+    def test_the_rewrites(self) -> None:
         queries = [it.split("==>")[0] for it in paragraphs("xquery-rewrites.txt")]
         harness.assert_no_faults(faults(in_each_mode(queries), documents()))
 
-    def test_random_queries(self):
+    def test_random_queries(self) -> None:
         queries = random_queries(50, is_plain=True) + random_queries(50, is_plain=False)
         requests = [it for it in in_each_mode(queries) if "unordered" not in it]
         shrunk = sum(it.get("size", 0) < it.get("size_before", 0) for it in minimized(requests))
         self.assertGreater(shrunk, len(requests) // 2)
         harness.assert_no_faults(faults(requests, documents()), shown=4)
 
-    def test_the_benchmark_family(self):
+    def test_the_benchmark_family(self) -> None:
         rng = random.Random(harness.SEED)
 
         def book(number: int) -> str:
@@ -131,16 +132,18 @@ class SameResults(unittest.TestCase):
         requests = in_each_mode([xquery_samples.nested_groups(levels) for levels in (1, 2, 4, 15)])
         harness.assert_no_faults(faults(requests, harness.sequence([shelf])))
 
-    def test_the_judge_tells_results_apart(self):
+    def test_the_judge_tells_results_apart(self) -> None:
         loops = results("for $b in //book return $b/title", documents())
         path = results("//book/title", documents())
         self.assertTrue(any(differs(*pair, {}) for pair in zip(loops, path, strict=True)))
 
     @harness.needs_data
-    def test_xmark(self):
+    def test_xmark(self) -> None:
         path = harness.DATA / "qt3/XMarkAuction.xml"
         auction = harness.sequence([harness.saxon().parse_xml(xml_file_name=str(path))])
-        requests = [{"query": query, "keep_order": True} for query in paragraphs("xmark.txt")]
+        requests: list[Json] = [
+            {"query": query, "keep_order": True} for query in paragraphs("xmark.txt")
+        ]
         self.assertEqual(len(requests), 20)
         for request, response in zip(requests, minimized(requests), strict=True):
             before = results(request["query"], auction)
@@ -150,7 +153,7 @@ class SameResults(unittest.TestCase):
 
 
 class OneMinimum(unittest.TestCase):
-    def test_the_order_of_collapses_does_not_change_the_size(self):
+    def test_the_order_of_collapses_does_not_change_the_size(self) -> None:
         queries = [it for it in random_queries(300, is_plain=True) if "*" not in it]
         plain = minimized([{"query": query} for query in queries])
         shuffled = minimized([{"query": query, "method": "ccc-shuffled"} for query in queries])

@@ -59,7 +59,7 @@ class Queries:
     def name(self, stem: str) -> str:
         return f"${stem}{next(self.numbers)}"
 
-    def field(self) -> str:
+    def any_field(self) -> str:
         return self.rng.choice(FIELDS[: self.rng.choice([2, 3])])
 
     def books(self, scope: Scope) -> str:
@@ -73,18 +73,18 @@ class Queries:
     def condition(self, book: str, scope: Scope) -> str:
         """About the variable `book`, or if that is empty about the context."""
         start = f"{book}/" if book else ""
-        name, value = self.field(), f'"{self.rng.choice(VALUES[:2])}"'
+        name, value = self.any_field(), f'"{self.rng.choice(VALUES[:2])}"'
         if scope.values and self.chance(0.8):
             value, name = self.rng.choice(scope.values)
         elif scope.books and self.chance(0.4):
             value = f"{self.rng.choice(scope.books)}/{name}"
         inner, other = self.name("x"), self.name("c")
+        join = f"{inner} = {value} and {other}/{self.any_field()} = {start}{self.any_field()}"
         choices = [f"{start}{name} = {value}"] * 6 + [
             f"{start}{name}",
             f"{book or '.'}//{name}",
             f"(some {inner} in {start}{name} satisfies {inner} = {value})",
-            f"(some {other} in //book, {inner} in {other}/{name} satisfies {inner} = {value}"
-            f" and {other}/{self.field()} = {start}{self.field()})",
+            f"(some {other} in //book, {inner} in {other}/{name} satisfies {join})",
         ]
         if not self.is_plain:
             choices += [
@@ -106,16 +106,17 @@ class Queries:
         if self.chance(0.6):
             return f"distinct-values({self.books(scope)}/{name})"
         book = self.name("b")
-        extra = f", {self.name('x')} in {book}/{self.field()}" if self.chance(0.4) else ""
+        extra = f", {self.name('x')} in {book}/{self.any_field()}" if self.chance(0.4) else ""
         loop = f"for {book} in {self.books(scope)}{extra}{self.where(book, scope)}"
         return f"distinct-values({loop} return {book}/{name})"
 
     def loop(self, scope: Scope) -> str:
-        clauses, keys = [], []
+        clauses: list[str] = []
+        keys: list[str] = []
         scope = replace(scope, depth=scope.depth + 1)
         for _ in range(self.rng.choice([1, 1, 1, 2, 2, 3]) if scope.depth < 3 else 1):
             if self.chance(0.4 if scope.values else 0.8):
-                key, name = self.name("v"), self.field()
+                key, name = self.name("v"), self.any_field()
                 clauses.append(f"for {key} in {self.values(name, scope)}")
                 scope = replace(scope, values=(*scope.values, (key, name)))
                 keys.append(f"{{{key}}}")
@@ -128,7 +129,7 @@ class Queries:
                 counter = "" if self.is_plain or self.chance(0.9) else f" at {self.name('i')}"
                 clauses.append(f"for {book}{counter} in {self.books(scope)}")
                 if self.chance(0.25):
-                    clauses.append(f"for {self.name('x')} in {book}/{self.field()}")
+                    clauses.append(f"for {self.name('x')} in {book}/{self.any_field()}")
                 if not self.is_plain and self.chance(0.15):
                     clauses.append(f"let {self.name('t')} := {book}/title")
                 clauses.append(self.where(book, scope))
@@ -142,7 +143,7 @@ class Queries:
     def content(self, scope: Scope) -> str:
         if scope.depth < 3 and self.chance(0.55):
             return self.loop(scope)
-        choices = [f"{self.books(scope)}/title", f"{self.books(scope)}/{self.field()}"]
+        choices = [f"{self.books(scope)}/title", f"{self.books(scope)}/{self.any_field()}"]
         choices += [f"{book}/title" for book in scope.books]
         book, view = self.name("b"), self.name("w")
         built = f"<view>{{{book}/title, {book}/author}}<y>{{{book}/year}}</y></view>"
@@ -153,7 +154,7 @@ class Queries:
             choices += [
                 f"count({self.books(scope)})",
                 f"({self.books(scope)})[1]/title",
-                f"string-join({self.values(self.field(), scope)})",
+                f"string-join({self.values(self.any_field(), scope)})",
                 f"let {view} := {self.books(scope)} return <e>{{{view}/year}}</e>",
             ]
         return self.rng.choice(choices)
