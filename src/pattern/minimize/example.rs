@@ -216,7 +216,7 @@ impl Sketch<'_> {
                 step.predicates
                     .iter()
                     .find_map(|predicate| match &predicate.expr.kind {
-                        ExprKind::Number(number) => Some(number.value.clamp(1.0, 9.0) as usize),
+                        ExprKind::Number(number) => Some(number.value.clamp(1.0, 50.0) as usize),
                         _ => None,
                     });
             for _ in 0..position.unwrap_or(1) {

@@ -1,5 +1,8 @@
 //! Asks the exact procedure whether one version of a site may stand for another.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use super::example::{Goal, example};
 use super::hazards::hazards;
 use super::priority::{branches, default_priority};
@@ -16,9 +19,14 @@ use crate::syntax::xpath::ast::ExprKind;
 
 pub(super) type Judged<T = Option<Proved>> = Result<T, OutOfTime>;
 
+/// By default, this many hard proofs use up the time.
+const SHARES: u32 = 5;
+
 /// The place of a site.
 pub(super) struct Judge<'a> {
     pub setting: Setting<'a>,
+    /// If present, one proof gets only a share of the time, and this is set when that is spent.
+    pub has_given_up: Option<Rc<Cell<bool>>>,
     pub dialect: Dialect,
     pub kind: Kind,
     pub is_foreign: bool,
@@ -37,21 +45,37 @@ impl<'a> Judge<'a> {
         Self {
             kind,
             context,
+            has_given_up: self.has_given_up.clone(),
             ..*self
         }
     }
 
     pub fn proves_as(&self, kind: Kind, question: Question<Query>) -> Judged {
         let context = self.context.as_ref().map(Parsed::query);
+        let scope = Scope {
+            kind,
+            context,
+            is_foreign: self.is_foreign,
+        };
+        let Some(has_given_up) = &self.has_given_up else {
+            return proves(question, scope, self.setting);
+        };
+        let budget = self
+            .setting
+            .budget
+            .at_most(self.setting.options.timeout / SHARES);
         proves(
             question,
-            Scope {
-                kind,
-                context,
-                is_foreign: self.is_foreign,
+            scope,
+            Setting {
+                budget,
+                ..self.setting
             },
-            self.setting,
         )
+        .or_else(|OutOfTime| {
+            has_given_up.set(true);
+            self.setting.budget.check().map(|()| None)
+        })
     }
 
     pub fn equivalent(&self, one: &Parsed, other: &Parsed) -> Judged {

@@ -21,6 +21,7 @@ use crate::pattern::tree::reading::Need;
 use crate::pattern::tree::terms::excerpt;
 use crate::pattern::typing::Typing;
 use crate::syntax::splice::{Edit, apply};
+use crate::syntax::xpath::ast::ExprKind;
 
 /// What the search keeps between its passes over the query.
 #[derive(Default)]
@@ -37,6 +38,7 @@ impl<'a> Work<'a> {
     pub fn judge(&self, kind: Kind, is_foreign: bool, context: Option<String>) -> Judge<'a> {
         let nowhere = Judge {
             setting: self.setting,
+            has_given_up: self.method.is_none().then(|| self.has_given_up.clone()),
             dialect: self.policy.dialect,
             kind,
             is_foreign,
@@ -184,6 +186,12 @@ impl<'a> Work<'a> {
         if !matches!(site.extent, Extent::Query | Extent::Expression) {
             return Ok(None);
         }
+        if site.kind == Kind::Select
+            && matches!(old.expr.unparenthesized().kind, ExprKind::Union(_))
+        {
+            // Its dead branches go one by one, which takes smaller proofs.
+            return Ok(None);
+        }
         let is_truth = site.kind == Kind::Test && site.need != Need::Existence;
         let can_be = |holds| {
             let goal = Goal {
@@ -244,7 +252,8 @@ impl<'a> Work<'a> {
         ))
     }
 
-    fn check(&self, Trial { site, old, judge }: &Trial, candidate: &Candidate) -> Judged {
+    fn check(&self, trial: &Trial, candidate: &Candidate) -> Judged {
+        let Trial { site, old, judge } = trial;
         let Some(new) = judge.parse(apply(&old.text, candidate.edits.clone()), site.kind) else {
             return Ok(None);
         };
@@ -279,7 +288,10 @@ impl<'a> Work<'a> {
                 judge.contains(&bounds.widest, &new)?
             }
             Some(_) => None,
-            None => judge.equivalent(old, &new)?,
+            None => match trial.rivals(candidate) {
+                Some([before, after]) => judge.equivalent(&before, &after)?,
+                None => judge.equivalent(old, &new)?,
+            },
         };
         let must_keep_priorities = self.keeps_priority() && site.kind == Kind::Match;
         let is_safe = proved.is_some()

@@ -8,6 +8,7 @@ use super::priority::branches;
 use super::search::Progress;
 use super::work::{Halt, Work, shows_facts};
 use super::{Method, Parsed, Policy};
+use crate::base::budget::OutOfTime;
 use crate::base::error::{Error, Result};
 use crate::base::limits::SEARCHED_STEPS;
 use crate::base::span::Span;
@@ -49,7 +50,10 @@ pub(super) fn is_cleared(query: &Expr, policy: Policy, setting: Setting) -> bool
 impl Work<'_> {
     /// Runs stages for as long as time allows. Returns their answer, or false if time ran out.
     pub fn finish(&mut self, stages: fn(&mut Self) -> Result<bool, Halt>) -> Result<bool> {
-        let outcome = stages(self);
+        let outcome = match stages(self) {
+            Ok(_) if self.has_given_up.get() && self.expr.size() > 0 => Err(OutOfTime.into()),
+            outcome => outcome,
+        };
         self.changes.sort_by_key(|change| change.span.start);
         match outcome {
             Ok(answer) => Ok(answer),
@@ -130,6 +134,9 @@ impl Work<'_> {
         };
         let judge = self.judge(self.kind(), false, self.context().map(str::to_owned));
         if judge.contains(&bounds.widest, &bounds.narrowest)?.is_none() {
+            if self.has_given_up.get() {
+                return Err(OutOfTime.into());
+            }
             let message = "the query given as `within` must contain the one to minimize, and that could not be proved";
             return Err(Error::request(message).into());
         }

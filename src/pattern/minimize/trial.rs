@@ -7,12 +7,13 @@ use super::sites::{Site, Trail};
 use crate::base::answer::{ChangeKind, Proof};
 use crate::base::options::Kind;
 use crate::base::span::Span;
+use crate::knowledge::constraint::Constraint;
 use crate::pattern::decide::{Proved, Query};
 use crate::pattern::tree::reading::Form;
 use crate::pattern::tree::terms::excerpt;
 use crate::pattern::typing::Typing;
-use crate::syntax::splice::Edit;
-use crate::syntax::xpath::ast::Expr;
+use crate::syntax::splice::{Edit, apply_within};
+use crate::syntax::xpath::ast::*;
 
 /// A site as an expression of its own.
 pub(super) struct Trial<'a> {
@@ -102,4 +103,49 @@ pub(super) fn has_dead_part(trial: &Trial, found: &Candidates) -> Judged<bool> {
         Form::Path(_)
     );
     Ok(!is_path && trial.judge.is_empty(trial.old.query())?.is_some())
+}
+
+impl Trial<'_> {
+    /// The branches of a union that can share answers with the one that an edit touches, before
+    /// and after the edit. If those are equivalent then so are the unions, and the proof is smaller.
+    pub fn rivals(&self, candidate: &Candidate) -> Option<[Parsed; 2]> {
+        let Self { site, old, judge } = self;
+        let has_subtypes = || {
+            let stated = &judge.setting.knowledge.constraints;
+            stated
+                .iter()
+                .any(|it| matches!(it.constraint, Constraint::Subtype(..)))
+        };
+        let ExprKind::Union(Chain { operands, .. }) = &old.expr.unparenthesized().kind else {
+            return None;
+        };
+        let touched = operands
+            .iter()
+            .find(|operand| operand.span.covers(candidate.span))?;
+        let name = last_name(touched).filter(|_| site.kind != Kind::Test && !has_subtypes())?;
+        let rivals = operands
+            .iter()
+            .filter(|operand| last_name(operand).is_none_or(|other| other == name));
+        let before = rivals
+            .clone()
+            .map(|rival| rival.span.text(&old.text).to_owned());
+        let kept = rivals.filter(|rival| rival.span != candidate.span);
+        let after = kept.map(|rival| apply_within(&old.text, rival.span, candidate.edits.clone()));
+        let union = |branches: Vec<String>| {
+            let text = if branches.is_empty() {
+                "()".to_owned()
+            } else {
+                branches.join(" | ")
+            };
+            judge.parse(text, Kind::Select)
+        };
+        Some([union(before.collect())?, union(after.collect())?])
+    }
+}
+
+fn last_name(expr: &Expr) -> Option<&str> {
+    match expr.as_path()?.steps.last()?.axis_and_test()? {
+        (_, NodeTest::Name(name)) => Some(&name.local),
+        _ => None,
+    }
 }

@@ -1,5 +1,6 @@
 //! The state of one minimization, which its stages share.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::draft::Draft;
@@ -37,6 +38,8 @@ pub(super) struct Work<'a> {
     pub is_empty: bool,
     /// The rules found removals that would together change a priority.
     pub rules_were_held_back: bool,
+    /// Some proof was abandoned for lack of time.
+    pub has_given_up: Rc<Cell<bool>>,
     /// Present if an explanation is wanted.
     pub record: Option<Record>,
 }
@@ -100,6 +103,7 @@ impl<'a> Work<'a> {
             notes,
             is_empty: false,
             rules_were_held_back: false,
+            has_given_up: Rc::default(),
             record,
         }
     }
