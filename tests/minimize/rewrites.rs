@@ -369,6 +369,8 @@ fn steps_that_lead_nowhere_new_go() {
         //a/b[parent::a] ==> //a/b
         a/self::a[b] ==> a[b]
         self::node()/a ==> a
+        (a | b)[2]/self::* ==> (a | b)[2]
+        (a | @b)[2]/self::*
         */self::a ==> a
         *[self::a]/b ==> a/b
         a/descendant-or-self::node()/b ==> a//b

@@ -18,6 +18,8 @@ pub(super) struct Candidate<'e> {
 pub(super) enum Action<'e> {
     /// Removes a predicate, a conjunct or a step.
     Remove,
+    /// Removes a `self::` step without predicates, which follows the step with this head.
+    RemoveSelf { after: Span },
     /// Removes an operand of `or` or of a set operator.
     RemoveBranch(&'e Expr, Trail<'e>),
     /// Puts `//` in the place of a step.
@@ -210,7 +212,17 @@ impl<'e, 'a> Candidates<'e, 'a> {
             }
             _ => return,
         };
-        self.remove(step.head, vec![edit]);
+        let action = match index.checked_sub(1).filter(|_| step.predicates.is_empty()) {
+            Some(before) => Action::RemoveSelf {
+                after: steps[before].head,
+            },
+            None => Action::Remove,
+        };
+        self.removals.push(Candidate {
+            action,
+            span: step.head,
+            edits: vec![edit],
+        });
     }
 
     fn narrowing(&mut self, step: &Step, next: Option<&Step>) {

@@ -288,6 +288,7 @@ impl<'a> Work<'a> {
                 judge.contains(&bounds.widest, &new)?
             }
             Some(_) => None,
+            None if let Some(proved) = trial.prove_locally(candidate)? => Some(proved),
             None => match trial.rivals(candidate) {
                 Some([before, after]) => judge.equivalent(&before, &after)?,
                 None => judge.equivalent(old, &new)?,

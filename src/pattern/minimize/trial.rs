@@ -42,7 +42,7 @@ pub(super) fn describe(
     let (removed, same) = (("removed", String::new()), "the answers stay the same");
     let reshaped = |before, after: &str| (ChangeKind::Navigation, (before, after.to_owned()), same);
     let (kind, verb, reason) = match &candidate.action {
-        Action::Remove => (
+        Action::Remove | Action::RemoveSelf { .. } => (
             ChangeKind::Predicate,
             removed,
             "the answers are the same without it",
@@ -106,6 +106,20 @@ pub(super) fn has_dead_part(trial: &Trial, found: &Candidates) -> Judged<bool> {
 }
 
 impl Trial<'_> {
+    /// A proof for removing a `self::` step that needs only the step before it, if there is one.
+    pub fn prove_locally(&self, candidate: &Candidate) -> Judged {
+        let Action::RemoveSelf { after } = candidate.action else {
+            return Ok(None);
+        };
+        let anywhere = self.judge.at(None, Kind::Select);
+        let [step, test] = [after, candidate.span].map(|span| span.text(&self.old.text));
+        let [with, without] = [format!("{step}/{test}"), step.to_owned()]
+            .map(|text| anywhere.parse(text, Kind::Select));
+        with.zip(without).map_or(Ok(None), |(with, without)| {
+            anywhere.equivalent(&with, &without)
+        })
+    }
+
     /// The branches of a union that can share answers with the one that an edit touches, before
     /// and after the edit. If those are equivalent then so are the unions, and the proof is smaller.
     pub fn rivals(&self, candidate: &Candidate) -> Option<[Parsed; 2]> {
