@@ -104,7 +104,7 @@ fn bitset_loop(steps: &[Step], names: usize) -> u32 {
 
 fn minimize(criterion: &mut Criterion) {
     let knowledge = Knowledge::builder()
-        .constraints("fifty", &constraints())
+        .constraints("fifty", constraints())
         .build()
         .unwrap();
     let reasoners = [
