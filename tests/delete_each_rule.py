@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -37,9 +37,12 @@ class Test:
 class Suite:
     """The tests of one build."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, targets: Iterable[str] = ()) -> None:
+        """Builds the targets, such as `lib:espalier` or `test:rules`; with none, all."""
         self.root = root
         command = ["cargo", "test", "--no-run", "--message-format=json"]
+        for kind, name in (target.split(":") for target in targets):
+            command += ["--lib"] if kind == "lib" else [f"--{kind}", name]
         environment = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target")}
         built = subprocess.run(
             command, cwd=root, env=environment, capture_output=True, text=True, check=False
@@ -118,7 +121,7 @@ def failures(
         for rule in rules:
             text = rule_set["text"].replace(rule["text"], "", 1)
             (copy / "datalog" / f"{rule_set['name']}.dl").write_text(text, encoding="utf-8")
-            yield first_failure(Suite(copy), tests, None)
+            yield first_failure(Suite(copy, {test.target for test in tests}), tests, None)
 
 
 def main() -> int:
