@@ -27,7 +27,10 @@ impl Default for Words {
 impl Bits {
     /// The set that `fill` writes into zeroed words, which have room for the numbers below `size`.
     pub fn build(size: usize, fill: impl FnOnce(&mut [u64])) -> Self {
-        let length = size.div_ceil(64);
+        Self::of_words(size.div_ceil(64), fill)
+    }
+
+    fn of_words(length: usize, fill: impl FnOnce(&mut [u64])) -> Self {
         if length <= INLINE_WORDS {
             let mut words = [0; INLINE_WORDS];
             fill(&mut words);
@@ -86,7 +89,7 @@ impl BitAnd for &Bits {
 
     fn bitand(self, other: Self) -> Bits {
         let (one, other) = (self.words(), other.words());
-        Bits::build(one.len().min(other.len()) * 64, |words| {
+        Bits::of_words(one.len().min(other.len()), |words| {
             for ((word, one), other) in words.iter_mut().zip(one).zip(other) {
                 *word = one & other;
             }
@@ -99,7 +102,7 @@ impl BitOr for &Bits {
 
     fn bitor(self, other: Self) -> Bits {
         let (one, other) = (self.words(), other.words());
-        Bits::build(one.len().max(other.len()) * 64, |words| {
+        Bits::of_words(one.len().max(other.len()), |words| {
             words[..one.len()].copy_from_slice(one);
             for (word, other) in words.iter_mut().zip(other) {
                 *word |= other;

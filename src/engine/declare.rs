@@ -31,6 +31,8 @@ macro_rules! programs {
     )*) => {
         $(
             $(#[$doc])*
+            // ascent writes a `()` for each negation.
+            #[allow(clippy::unused_unit)]
             pub(crate) static $name: Program = Program {
                 sets: &[$(stringify!($set)),+],
                 reads: &[$(stringify!($input)),+],

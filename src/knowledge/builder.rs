@@ -196,7 +196,7 @@ fn note_on_rules(closure: &Closure, rules: &UserRules) -> Option<String> {
     named.sort_by_key(|id| id.contains(':'));
     let more = match named.len() {
         0 => return None,
-        ..=NAMED_RULES => String::new(),
+        1..=NAMED_RULES => String::new(),
         count => format!(" and {} more", count - NAMED_RULES),
     };
     named.truncate(NAMED_RULES);
