@@ -255,3 +255,11 @@ fn what_rules_derive_is_closed_and_printed() {
         ["a", "b"]
     );
 }
+
+#[test]
+fn a_declaration_hides_a_built_in_relation_only_if_it_differs() {
+    let rules = r#"relation required_child(String, &str); required_child("a", "b");
+        relation subtype(Name, Number); subtype("a", 1);"#;
+    let knowledge = Knowledge::builder().rules("f", rules).build().unwrap();
+    assert_eq!(knowledge.constraints(), ["a -> b", "a => b"]);
+}

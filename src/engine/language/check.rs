@@ -65,7 +65,7 @@ impl Checker<'_> {
                 "a lattice needs compiled rules; declare a `relation`",
                 *span,
             );
-        } else if built_in.is_some_and(|it| it.types().eq(declaration.types())) {
+        } else if built_in.is_some_and(|it| restates(declaration, it)) {
             return;
         } else if self.own.contains_key(name) {
             return self.report(source, format!("`{name}` is declared twice"), *span);
@@ -262,4 +262,14 @@ impl Checker<'_> {
         };
         Ok(self.own.into_values().map(settle).collect())
     }
+}
+
+/// Whether a declaration only repeats a built-in one, perhaps with `String` for `Name`.
+fn restates(declaration: &Declaration, built_in: &Declaration) -> bool {
+    let agree = |(written, known): (&str, &str)| {
+        let bound = Bound::written(written, [known].into_iter());
+        bound.is_some_and(|it| it.meet(&Bound::Exact(known.to_owned())).is_some())
+    };
+    declaration.columns.len() == built_in.columns.len()
+        && declaration.types().zip(built_in.types()).all(agree)
 }

@@ -54,7 +54,7 @@ impl Bound {
         }
     }
 
-    fn meet(&self, other: &Self) -> Option<Self> {
+    pub fn meet(&self, other: &Self) -> Option<Self> {
         match (self, other) {
             (Self::Any, known) | (known, Self::Any) => Some(known.clone()),
             (Self::Quoted, known) | (known, Self::Quoted) => {
