@@ -73,7 +73,9 @@ fn workloads(
     let reasoner = Reasoner::with_knowledge(options, knowledge.unwrap());
     let mut named: Vec<(String, Workload)> = Vec::new();
     for workload in reasoner.workloads(|it| it.minimize(query)).unwrap() {
-        let name = format!("{}, {name}", workload.rule_sets().last().unwrap());
+        // The first of several sets only declares relations.
+        let sets = workload.rule_sets();
+        let name = format!("{}: {name}", sets[usize::from(sets.len() > 1)..].join(", "));
         let is_idle = workload.compiled().unwrap().facts().is_empty();
         if !is_idle && named.iter().all(|(known, _)| *known != name) {
             named.push((name, workload));
@@ -90,15 +92,23 @@ fn all_workloads() -> Vec<(String, Workload)> {
         let name = format!("{steps} steps, {count} constraints");
         all.extend(workloads(&name, Language::XPath, &constraints, &query));
     }
-    for size in [4, 16] {
-        let name = format!("{size} paths of {size} names");
-        all.extend(workloads(
-            &name,
-            Language::Partial,
-            "",
-            &partial_pattern(size),
-        ));
-    }
+    let query = partial_pattern(4);
+    all.extend(workloads(
+        "4 paths of 4 names",
+        Language::Partial,
+        "",
+        &query,
+    ));
+    let branches: String = (0..20).map(|it| format!("[b{}]", it % 8)).collect();
+    let query = format!(
+        "for $v in distinct-values(//a{branches}/c) return <g>{{//a{branches}[c = $v]}}</g>"
+    );
+    all.extend(workloads(
+        "two blocks of 22 steps",
+        Language::XQuery,
+        "",
+        &query,
+    ));
     all
 }
 
