@@ -31,7 +31,7 @@ pub(crate) struct Claim<'a> {
 impl<'a> Claim<'a> {
     pub fn new(question: Question<Query<'a>>, scope: Scope<'a>, setting: Setting<'a>) -> Self {
         let universe = if scope.is_foreign {
-            Universe::foreign()
+            Universe::of(setting.knowledge).foreign()
         } else {
             Universe::of(setting.knowledge)
         };

@@ -5,6 +5,7 @@ pub(crate) use super::logic::lower::Query;
 
 use super::claim::Claim;
 use super::search::Search;
+use super::tree::terms::premises_stated;
 use super::tree::verdict::by_rules;
 use super::witness::{Obstacle, Replay};
 use crate::base::answer::{Decision, Explanation, Proof, Verdict, Witness};
@@ -260,6 +261,7 @@ fn proved(question: Question<Query<'_>>, kind: Kind, proof: Option<Proof>) -> De
         )];
         sentences
             .push("A search of all such documents for a counterexample closed every case.".into());
+        sentences.extend(premises_stated(&proof));
         Explanation {
             sentences,
             proof: Some(proof),

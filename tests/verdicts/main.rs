@@ -60,5 +60,5 @@ fn a_proof_by_search_names_the_constraints_it_used() {
     let decision = reasoner.satisfiable("//item[not(*)]").unwrap();
     assert_eq!(decision.verdict, Verdict::No);
     let proof = serde_json::to_string(&decision.explanation.unwrap().proof).unwrap();
-    assert!(proof.contains("item -> price (shop:2)"), "{proof}");
+    assert!(proof.contains("`item -> price` (shop:2)"), "{proof}");
 }

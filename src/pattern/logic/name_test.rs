@@ -15,8 +15,8 @@ pub(crate) struct NameTest {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fit {
     No,
-    /// Only if an unbound prefix turns out to stand for the other namespace.
-    IfAliased,
+    /// It depends on what an unbound prefix stands for, or on whether a subtype constraint applies.
+    Maybe,
     Yes,
 }
 
@@ -48,7 +48,7 @@ pub(crate) fn namespace_fit(one: &str, other: &str) -> Fit {
     if one == other {
         Fit::Yes
     } else if !one.is_empty() && !other.is_empty() && (is_unknown(one) || is_unknown(other)) {
-        Fit::IfAliased
+        Fit::Maybe
     } else {
         Fit::No
     }

@@ -20,7 +20,7 @@ impl Search<'_> {
         round: usize,
     ) -> Outcome<Option<Vec<ModelId>>> {
         let class = self.labels.class(parent);
-        let is_free = requests.every.is_empty() && self.universe.constraints.is_empty();
+        let is_free = requests.every.is_empty() && !self.universe.is_constrained();
         let is_leaf = self.universe.index.children(class).is_empty();
         if requests.some.is_empty() && (is_leaf || is_free) {
             return Ok(Ok(None));

@@ -160,7 +160,7 @@ impl<'a> Distances<'a> {
                 .map(|element| self.class_fit(test, &element.name));
             row[class as usize] = match fit {
                 None | Some(Fit::Yes) => 0,
-                Some(Fit::IfAliased) => UNMODELLED,
+                Some(Fit::Maybe) => UNMODELLED,
                 Some(Fit::No) => NEVER,
             };
         };

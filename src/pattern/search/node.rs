@@ -4,7 +4,7 @@ use super::choice::{Choice, Problem};
 use super::lemmas::{Cause, Lemma, LemmaId};
 use super::strings::{self, Demand, Domain};
 use super::term::Term;
-use super::universe::{Label, Universe};
+use super::universe::Label;
 use super::{Model, ModelId, Outcome, Refutation, Search};
 use crate::base::budget::{OutOfTime, deeper};
 use crate::knowledge::constraint::{NodeName, Stated};
@@ -190,7 +190,7 @@ impl<'a> Search<'a> {
             let is_empty = self.formulas.is_empty_string();
             return vec![self.term(label, !is_empty)];
         }
-        if self.universe.constraints.is_empty() {
+        if !self.universe.is_constrained() {
             return Vec::new();
         }
         if let Some(known) = self.axioms.get(&label) {
@@ -363,7 +363,7 @@ impl<'a> Search<'a> {
             let requests = self.requests(literals, along);
             let goal = self.formulas.all(requests.goal(&[need]));
             if !self.possible_elsewhere.contains_key(&goal) {
-                let mut search = Search::new(self.formulas, Universe::foreign(), self.budget);
+                let mut search = Search::new(self.formulas, self.universe.foreign(), self.budget);
                 let is_possible = search.tree_with(goal)?.is_ok();
                 self.possible_elsewhere.insert(goal, is_possible);
             }

@@ -69,14 +69,14 @@ impl Search<'_> {
             .into_iter()
             .map(|id| self.lemma_proof(id, level + 1, shown, namespaces));
         let mut premises: Vec<Proof> = premises.collect();
-        if cause == Cause::Cases {
+        if cause == Cause::Cases && self.universe.is_constrained() {
             let stated = self
                 .obligations(label)
                 .into_iter()
                 .map(|(_, stated)| stated);
             let given = stated.map(|stated| {
                 format!(
-                    "{} ({})",
+                    "the constraint `{}` ({})",
                     stated.constraint.spell(namespaces),
                     stated.origin
                 )

@@ -111,7 +111,7 @@ impl Search<'_> {
                     .name(label)
                     .filter(|_| test.kind == self.labels.kind(label));
                 match name.map_or(Fit::No, |name| self.universe.fit(test, name)) {
-                    Fit::IfAliased => self.terms.add(Form::Literal(formula)),
+                    Fit::Maybe => self.terms.add(Form::Literal(formula)),
                     fit => constant(fit == Fit::Yes),
                 }
             }

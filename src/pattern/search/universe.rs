@@ -17,7 +17,8 @@ pub(crate) struct Universe<'a> {
     pub grammar: &'a Grammar,
     pub index: &'a Index,
     pub constraints: &'a [Stated],
-    /// Every tree has a document node at its root.
+    constraint_index: &'a Index,
+    /// Every tree is a document, and obeys the constraints.
     pub is_rooted: bool,
 }
 
@@ -28,18 +29,24 @@ impl<'a> Universe<'a> {
             grammar: knowledge.grammar.as_ref().unwrap_or(&ANY_DOCUMENT),
             index: knowledge.index(),
             constraints: &knowledge.constraints,
+            constraint_index: knowledge.index(),
             is_rooted: true,
         }
     }
 
-    /// Any tree at all, such as one that a variable holds.
-    pub fn foreign() -> Self {
+    /// Any tree at all, such as one that a variable holds. It may or may not be such a document.
+    pub fn foreign(self) -> Self {
         Self {
             grammar: &ANY_DOCUMENT,
             index: &ANY_TREE,
-            constraints: &[],
             is_rooted: false,
+            ..self
         }
+    }
+
+    /// Whether some constraint is sure to hold.
+    pub fn is_constrained(self) -> bool {
+        self.is_rooted && !self.constraints.is_empty()
     }
 
     pub fn element(self, class: Class) -> Option<&'a ElementType> {
@@ -68,7 +75,7 @@ impl<'a> Universe<'a> {
 
     /// The constraints that may bind a node with this name.
     pub fn constraints_on(self, name: &Name) -> impl Iterator<Item = &'a Stated> {
-        let positions = self.index.constraints_on(&name.local);
+        let positions = self.constraint_index.constraints_on(&name.local);
         positions.map(move |position| &self.constraints[position])
     }
 
@@ -115,7 +122,8 @@ impl<'a> Universe<'a> {
             return own;
         }
         let passed = self.supertypes(test.kind, name);
-        passed.iter().map(|name| test.fit(name)).fold(own, Fit::max)
+        let best = passed.iter().map(|name| test.fit(name)).fold(own, Fit::max);
+        best.min(if self.is_rooted { Fit::Yes } else { Fit::Maybe })
     }
 }
 

@@ -190,6 +190,9 @@ pub(crate) fn premises_stated(proof: &Proof) -> Option<String> {
 
 /// The constraint and its place, if the fact is one that a line gives.
 fn stated(fact: &str) -> Option<String> {
+    if let Some(in_search) = fact.strip_prefix("the constraint ") {
+        return Some(in_search.to_owned());
+    }
     let (relation, columns) = fact.split_once("(`")?;
     let (line, names) = columns.rsplit_once("`, \"")?;
     let names: Vec<&str> = names.strip_suffix("\")")?.split("\", \"").collect();

@@ -181,7 +181,8 @@ impl Lowering<'_> {
     }
 
     fn is_in_document_order(&self, expr: &Expr) -> bool {
-        self.is_version_1() || self.typing.type_of(expr) == Type::NodeSet
+        let given = self.typing.type_of(expr);
+        given == Type::NodeSet || given == Type::Unknown && self.is_version_1()
     }
 
     /// The part of `whole` that the last of the predicates keeps, by position in the whole list.

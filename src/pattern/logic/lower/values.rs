@@ -99,7 +99,8 @@ impl Lowering<'_> {
         );
         let mut parts = vec![self.formulas.flag(Flag::Opaque(id))];
         // XPath 1.0 turns an empty node set into false when the other side is a boolean.
-        let may_be_boolean = |of: &Type| matches!(of, Type::Boolean | Type::Unknown);
+        let may_be_boolean =
+            |of: &Type| matches!(of, Type::Boolean | Type::OptionalBoolean | Type::Unknown);
         if !self.is_version_1() || !types.iter().any(may_be_boolean) {
             let node_sides = sides.into_iter().zip(types).filter(|(_, of)| of.is_nodes());
             parts.extend(node_sides.map(|(side, _)| self.exists(side, focus)));
@@ -125,6 +126,8 @@ impl Lowering<'_> {
             return Some(self.formulas.reaches(&route.legs, here));
         }
         if !self.typing.type_of(own).is_nodes() {
+            // In XPath 1.0 mode, `false() = ()` is true.
+            constants.first()?;
             let ways = constants
                 .iter()
                 .map(|constant| self.scalar_compared(own, relation, constant, focus));
