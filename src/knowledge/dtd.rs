@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::grammar::automaton::{Compiler, Model};
 use super::grammar::{
-    AttributeUse, Binding, Content, ElementType, Grammar, NameClass, Spelling, Text, TypeId, Values,
+    AttributeUse, Binding, Content, ElementType, Grammar, NameClass, Spelling, State, Text, TypeId,
+    Values,
 };
 use super::values::{Datatype, Facet, Role, Space, builtin_type};
 use crate::base::error::Result;
@@ -16,6 +17,9 @@ use crate::xml::dtd::{
     AttributeDeclaration, AttributeKind, ContentSpec, Dtd, Entity, Particle, Presence, Term,
 };
 use crate::xml::lexical::{collapse_space, declared_prefix, split_name};
+
+/// The index of the content that accepts nothing.
+const NEVER_VALID: usize = 0;
 
 /// The grammar of a DTD, before trimming. `given` binds the prefixes that the DTD does not.
 ///
@@ -41,8 +45,17 @@ pub(super) fn grammar_of(
         contents: FxHashMap::default(),
         values: FxHashMap::default(),
         compiler: Compiler::default(),
+        has_ids: dtd
+            .attributes
+            .values()
+            .flatten()
+            .any(|it| it.kind == AttributeKind::Id),
         grammar: Grammar::default(),
     };
+    builder.grammar.contents.push(Content {
+        states: vec![State::default()],
+        ..Content::default()
+    });
     builder.find_default_namespaces(notes);
     builder.grammar.roots = (0..dtd.elements.len() as u32)
         .map(|element| builder.type_of(element, 0))
@@ -95,6 +108,8 @@ struct Builder<'a> {
     contents: FxHashMap<(&'a ContentSpec, usize), usize>,
     values: FxHashMap<(&'a AttributeKind, Option<&'a str>), Values>,
     compiler: Compiler,
+    /// Without any ID, no reference is valid.
+    has_ids: bool,
     grammar: Grammar,
 }
 
@@ -155,6 +170,7 @@ impl<'a> Builder<'a> {
             prefix: prefix.to_owned(),
             ..Spelling::default()
         };
+        let mut is_possible = true;
         let mut attributes = Vec::with_capacity(declarations.len());
         for declared in declarations {
             let required = declared.presence == Presence::Required;
@@ -164,6 +180,12 @@ impl<'a> Builder<'a> {
                     uri: uri_of(self, prefix),
                     required,
                 });
+                continue;
+            }
+            if !self.has_ids
+                && matches!(declared.kind, AttributeKind::IdRef | AttributeKind::IdRefs)
+            {
+                is_possible &= !required;
                 continue;
             }
             let name = match split_name(&declared.name) {
@@ -193,7 +215,11 @@ impl<'a> Builder<'a> {
         };
         Ok(ElementType {
             name: NameClass::Exact(Name::new(uri_of(self, prefix), local)),
-            content: self.content(spec, default)?,
+            content: if is_possible {
+                self.content(spec, default)?
+            } else {
+                NEVER_VALID
+            },
             text: match spec {
                 ContentSpec::Empty => Text::Forbidden,
                 ContentSpec::Children(_) => Text::Whitespace,

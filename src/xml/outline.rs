@@ -62,9 +62,16 @@ pub(crate) fn outline(
     Ok(walk.notes)
 }
 
+/// A prefix or a URI as the key of a map. No key is empty: comparing two empty strings makes
+/// `memcmp` load from a dangling address under a mask, which halves the speed of streaming.
+pub(crate) fn key(text: &str) -> &str {
+    if text.is_empty() { "\0" } else { text }
+}
+
 /// The prefixes in scope.
 #[derive(Default)]
 struct Bindings {
+    /// By [`key`].
     uris: FxHashMap<String, Vec<String>>,
     /// Each binding's prefix, with the depth of the element that made it.
     made: Vec<(usize, String)>,
@@ -72,16 +79,16 @@ struct Bindings {
 
 impl Bindings {
     fn uri(&self, prefix: &str) -> Option<&str> {
-        Some(self.uris.get(prefix)?.last()?)
+        Some(self.uris.get(key(prefix))?.last()?)
     }
 
     fn bind(&mut self, depth: usize, prefix: &str, uri: &str) {
         if self.uri(prefix) != Some(uri) {
             self.uris
-                .entry(prefix.to_owned())
+                .entry(key(prefix).to_owned())
                 .or_default()
                 .push(uri.to_owned());
-            self.made.push((depth, prefix.to_owned()));
+            self.made.push((depth, key(prefix).to_owned()));
         }
     }
 

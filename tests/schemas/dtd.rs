@@ -75,6 +75,12 @@ fn ids_are_unique_and_references_have_targets() {
 }
 
 #[test]
+fn without_any_id_no_reference_is_valid() {
+    let text = "<!ELEMENT a (b?)> <!ATTLIST a to IDREF #IMPLIED> <!ELEMENT b EMPTY> <!ATTLIST b to IDREFS #REQUIRED>";
+    assert_paths(schema(text), &["a"], &["b", "@to"]);
+}
+
+#[test]
 fn several_schemas_allow_the_documents_of_each() {
     let both = || {
         schema("<!ELEMENT a (b)> <!ELEMENT b EMPTY>")

@@ -209,6 +209,10 @@ fn all_groups_and_bounds_count_children() {
             .collect();
         let text = xsd(&root(&format!("<xs:all>{members}</xs:all>")));
         assert_paths(schema(&text), &["r[e0][not(e2)]"], &["r[not(e1)]"]);
+        let twice = reasoner(schema(&text))
+            .satisfiable("r/e0/following-sibling::e0")
+            .unwrap();
+        assert_ne!(twice.verdict, Verdict::Yes);
         assert_eq!(witness(schema(&text), "/r").matches("<e").count(), size / 2);
     }
     let bounded = |max| {
@@ -295,6 +299,33 @@ fn what_is_not_modelled_widens_and_is_named_once() {
     };
     for word in ["xs:unique", "assertions", "xs:openContent"] {
         assert_eq!(note.matches(word).count(), 1, "{note}");
+    }
+}
+
+#[test]
+fn a_witness_obeys_keys_and_large_bounds_or_is_not_shown() {
+    let text = xsd("<xs:element name='r'><xs:complexType><xs:sequence>
+          <xs:element name='a' minOccurs='0' maxOccurs='99'><xs:complexType>
+            <xs:attribute name='k'/><xs:attribute name='to'/></xs:complexType></xs:element>
+        </xs:sequence></xs:complexType>
+        <xs:key name='key'><xs:selector xpath='.//a'/><xs:field xpath='@k'/></xs:key>
+        <xs:keyref name='link' refer='key'><xs:selector xpath='a'/><xs:field xpath='@to'/></xs:keyref>
+      </xs:element>");
+    assert_paths(
+        schema(&text),
+        &["/r", "/r[a/@k = '1']/a[@k = '2'][@to = '1']"],
+        &[],
+    );
+    for query in [
+        "//a[not(@k)]",
+        "//a[@k = '1']/following::a[@k = '1']",
+        "//a[@to = '1'][@k = '2'][not(../a[2])]",
+    ] {
+        assert_eq!(
+            reasoner(schema(&text)).satisfiable(query).unwrap().verdict,
+            Verdict::Unknown,
+            "{query}"
+        );
     }
 }
 

@@ -88,6 +88,8 @@ pub(crate) struct Compiled {
     pub has_all: bool,
     pub widened_bounds: bool,
     pub widened_all: bool,
+    /// A lower bound was dropped.
+    pub lets_too_few: bool,
 }
 
 /// Compiles the models of one schema, and holds them to the limit on moves.
@@ -108,7 +110,11 @@ impl Compiler {
         };
         net.connect(model, START, END);
         Ok(Compiled {
-            content: merge_equal_states(self.without_empty_moves(&net.nodes)?),
+            content: Content {
+                exact_up_to: net.exact_up_to,
+                ..merge_equal_states(self.without_empty_moves(&net.nodes)?)
+            },
+            lets_too_few: net.lets_too_few,
             has_all: net.has_all,
             widened_bounds: net.widened_bounds,
             widened_all: net.widened_all,
@@ -176,6 +182,8 @@ struct Net {
     has_all: bool,
     widened_bounds: bool,
     widened_all: bool,
+    lets_too_few: bool,
+    exact_up_to: Option<u32>,
 }
 
 impl Net {
@@ -202,6 +210,12 @@ impl Net {
                     false => (1.min(*min), max.filter(|&max| max <= 1)),
                 };
                 self.widened_bounds |= kept != (*min, *max);
+                self.lets_too_few |= kept.0 != *min;
+                self.exact_up_to = self
+                    .exact_up_to
+                    .into_iter()
+                    .chain(max.filter(|_| kept.1.is_none()))
+                    .min();
                 self.repeat(model, kept, from, to);
             }
         }
@@ -236,7 +250,7 @@ impl Net {
     fn all(&mut self, members: &[Model], from: usize, to: usize) {
         self.has_all = true;
         if members.len() > LARGEST_ALL || !members.iter().all(Model::is_at_most_one) {
-            self.widened_all = true;
+            (self.widened_all, self.exact_up_to) = (true, Some(0));
             let once = |member: &Model| match member {
                 Model::Repeat { model, .. } => (**model).clone(),
                 other => other.clone(),
@@ -299,7 +313,7 @@ fn merge_equal_states(states: Vec<State>) -> Content {
             let states = merged.into_iter().map(|(state, _)| state).collect();
             return Content {
                 states,
-                in_one_order: None,
+                ..Content::default()
             };
         }
         (class_count, classes) = (numbers.len(), refined);

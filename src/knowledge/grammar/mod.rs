@@ -2,6 +2,7 @@
 
 pub(super) mod automaton;
 mod id_host;
+mod identity;
 mod restrict;
 mod trim;
 mod validate;
@@ -13,6 +14,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use super::values::Values;
 use crate::base::name::{Name, Namespaces};
+pub(super) use identity::Identity;
 
 pub(crate) const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
@@ -49,10 +51,11 @@ pub(crate) struct ElementType {
     pub text: Text,
     /// Declarations with exact names come first, and win over a wildcard.
     pub attributes: Vec<AttributeUse>,
-    /// The type allows more than the schema does, so a witness does well to avoid it.
+    /// The type allows more than the schema does, in a way that no witness is checked for.
     pub widened: bool,
     /// The children of a smallest element of this type. Following them always ends.
     pub smallest: Vec<TypeId>,
+    pub identities: Vec<Identity>,
     /// The file that declares it.
     pub origin: Arc<str>,
     /// Present if a DTD declares it.
@@ -134,6 +137,8 @@ pub(crate) struct Content {
     /// For `xs:all`, the index of a content that has each valid set of children in one order.
     /// It is exact for a question that cannot see their order, even if `states` is widened.
     pub in_one_order: Option<usize>,
+    /// If present, `states` may allow more than the schema does, but only with more children.
+    pub exact_up_to: Option<u32>,
 }
 
 impl Content {
@@ -145,7 +150,7 @@ impl Content {
                 accepting: true,
                 moves,
             }],
-            in_one_order: None,
+            ..Self::default()
         }
     }
 
@@ -173,10 +178,7 @@ impl Content {
                 moves,
             });
         }
-        Self {
-            states,
-            in_one_order: self.in_one_order,
-        }
+        Self { states, ..*self }
     }
 }
 

@@ -1,9 +1,11 @@
 //! Finds the types of a document's elements.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::identity::identities_hold;
 use super::{Content, ElementType, Grammar, Text, TypeId};
 use crate::xml::{Document, NodeId, NodeKind};
 
@@ -11,11 +13,32 @@ use crate::xml::{Document, NodeId, NodeKind};
 pub(super) type Typing = Vec<Option<TypeId>>;
 
 impl Grammar {
-    /// Whether the document is surely invalid. IDs and what is widened are not checked.
-    pub fn rejects(&self, document: &Document) -> bool {
-        self.type_elements(document).is_none()
+    /// Whether a typed document also obeys what the automata leave out, IDs aside.
+    pub(super) fn is_surely_valid(&self, document: &Document, typing: &Typing) -> bool {
+        let typed = || {
+            document
+                .nodes()
+                .filter_map(|node| Some((node, &self.types[typing[node.index()]? as usize])))
+        };
+        let scoped: Vec<_> = typed()
+            .flat_map(|(node, element)| element.identities.iter().map(move |it| (node, it)))
+            .collect();
+        let is_exact = |(node, element): (NodeId, &ElementType)| {
+            let children: Vec<_> = document
+                .children(node)
+                .filter_map(|child| typing[child.index()])
+                .collect();
+            let content = &self.contents[self.unordered_content(element)];
+            content
+                .exact_up_to
+                .is_none_or(|most| children.len() <= most as usize)
+                && (self.contents[element.content].exact_up_to != Some(0)
+                    || accepts_in_some_order(content, children))
+        };
+        typed().all(is_exact) && identities_hold(document, &scoped)
     }
 
+    /// Absent if the document is surely invalid.
     pub(super) fn type_elements(&self, document: &Document) -> Option<Typing> {
         let mut choices = self.types_by_place(document);
         for node in document.nodes().rev() {
@@ -145,4 +168,30 @@ fn type_children(
             (child, choice)
         });
     Some(steps.collect())
+}
+
+/// For the automaton of a sequence, in which an earlier member has more states after it.
+fn accepts_in_some_order(sequence: &Content, mut children: Vec<TypeId>) -> bool {
+    let moves = |state: u32| &sequence.states[state as usize].moves;
+    children.sort_by_cached_key(|&child| {
+        let all = sequence.states.iter().flat_map(|state| &state.moves);
+        let mut pending: Vec<_> = all.filter(|it| it.0 == child).map(|it| it.1).collect();
+        let mut after = BTreeSet::new();
+        while let Some(state) = pending.pop() {
+            if after.insert(state) {
+                pending.extend(moves(state).iter().map(|it| it.1));
+            }
+        }
+        Reverse(after.len())
+    });
+    let ends = children.iter().fold(BTreeSet::from([0]), |states, &child| {
+        states
+            .into_iter()
+            .flat_map(moves)
+            .filter(|it| it.0 == child)
+            .map(|it| it.1)
+            .collect()
+    });
+    ends.into_iter()
+        .any(|state| sequence.states[state as usize].accepting)
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::validate::Typing;
-use super::{ElementType, Grammar, Text, Values};
+use super::{ElementType, Grammar, Text, Values, XSI_NAMESPACE};
 use crate::base::answer::Witness;
 use crate::base::budget::deeper;
 use crate::base::name::{Name, Namespaces, XML_NAMESPACE};
@@ -50,7 +50,9 @@ struct Edits<'a> {
 
 impl<'a> Typed<'a> {
     fn of(grammar: &'a Grammar, document: &'a Document) -> Option<Self> {
-        let typing = grammar.type_elements(document)?;
+        let typing = grammar
+            .type_elements(document)
+            .filter(|typing| grammar.is_surely_valid(document, typing))?;
         Some(Self {
             grammar,
             document,
@@ -173,15 +175,22 @@ impl<'a> Writer<'a> {
         let document = typed.document;
         let mut prefixes = BTreeMap::from([("", String::new()), (XML_NAMESPACE, "xml".to_owned())]);
         // The value of an `xsi:type` has chosen its prefix already.
-        let type_names = typed.valued_nodes().filter_map(|(node, values)| {
-            Some((
-                values
-                    .type_name(document.string_value(node))?
-                    .namespace
-                    .as_str(),
-                Some(split_name(document.string_value(node)).0),
-            ))
-        });
+        let is_xsi_type = |node| {
+            document
+                .name(node)
+                .is_some_and(|it| it.local == "type" && it.namespace == XSI_NAMESPACE)
+        };
+        let type_names = typed
+            .valued_nodes()
+            .filter(|&(node, _)| is_xsi_type(node))
+            .filter_map(|(node, values)| {
+                let written = document.string_value(node);
+                let (prefix, _) = split_name(written);
+                let listed = values
+                    .type_name(written)
+                    .map(|name| name.namespace.as_str());
+                Some((listed.or(typed.grammar.prefixes.uri(prefix))?, Some(prefix)))
+            });
         let names = document.nodes().filter_map(|node| document.name(node));
         for (namespace, chosen) in
             type_names.chain(names.map(|name| (name.namespace.as_str(), None)))

@@ -12,7 +12,7 @@ use crate::base::limits::GRAPH_EDGES;
 use crate::base::name::{Name, Namespaces, unbound_prefix};
 use crate::xml::catalog::Catalog;
 use crate::xml::lexical::is_ncname;
-use crate::xml::outline::{Opened, Visitor, outline};
+use crate::xml::outline::{Opened, Visitor, key, outline};
 
 /// The extensions of the files that count as documents in a folder.
 const EXTENSIONS: [&str; 7] = ["xml", "xhtml", "svg", "nxml", "dita", "dbk", "tei"];
@@ -160,7 +160,7 @@ impl Collector {
         self.names.push(Name::new(namespace, local));
         self.open_counts.push(0);
         self.indices
-            .entry(namespace.to_owned())
+            .entry(key(namespace).to_owned())
             .or_default()
             .insert(local.to_owned(), index);
         let prefixes = &mut self.graph.prefixes;
@@ -178,7 +178,7 @@ impl Visitor for Collector {
     fn open(&mut self, element: Opened<'_>) -> Result<()> {
         let known = self
             .indices
-            .get(element.namespace)
+            .get(key(element.namespace))
             .and_then(|locals| locals.get(element.local));
         let index = match known {
             Some(&index) => index,

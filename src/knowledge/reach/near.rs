@@ -128,15 +128,12 @@ impl<'a> Reach<'a> {
         if ways.len() > SKIPPED_WAYS {
             return None;
         } else if ways.is_empty() {
-            let from_parent = self
-                .step(Axis::Parent, &ANY_NODE, namespaces)
-                .step(axis, test, namespaces);
-            let is_sure = from_parent
-                .elements()
-                .all(|element| element.name.exact().is_some());
+            let parents = bits(&self.step(Axis::Parent, &ANY_NODE, namespaces).members);
+            let is_sure = !parents.is_empty()
+                && parents.is_subset(&self.sorts.above(&bits(&hosts.members), false));
             let mut near = self.step_to(&[], axis, name, namespaces);
             near.text.insert_str(0, "../");
-            return (!from_parent.is_empty() && is_sure).then_some(near);
+            return is_sure.then_some(near);
         }
         let mut near = self.step_to(&ways.remove(0), axis, name, namespaces);
         near.others = ways

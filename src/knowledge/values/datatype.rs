@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::builtin::Builtin;
 use super::{Pattern, Role, Validity};
@@ -18,6 +18,7 @@ pub(crate) struct Datatype {
     pub role: Role,
     /// All its strings up to `normalize-space`, if they are few.
     pub listed: Option<Arc<[String]>>,
+    pub samples: OnceLock<Vec<String>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,6 +90,7 @@ impl Datatype {
             facets: Vec::new(),
             role,
             listed,
+            samples: OnceLock::new(),
         }
     }
 
@@ -100,6 +102,7 @@ impl Datatype {
             self.listed = Some(values.clone());
         }
         self.facets.push(facet);
+        self.samples.take();
     }
 
     /// Whether equal values are written alike, which `1` and `01` are not.
@@ -189,6 +192,14 @@ impl Datatype {
                 .map(|pattern| pattern.check(value))
                 .max()
                 .unwrap_or(Validity::Valid),
+            // libxml2 takes an empty `NMTOKENS`.
+            Facet::MinLength(1)
+                if value.is_empty()
+                    && matches!(self.variety, Variety::List(_))
+                    && self.space == Space::Collapse =>
+            {
+                Validity::Unsure
+            }
             Facet::MinLength(least) => length(&|length| length >= *least),
             Facet::MaxLength(most) => length(&|length| length <= *most),
             Facet::Bound(bound) => match self.compare(value, &bound.value) {

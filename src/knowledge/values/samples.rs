@@ -11,6 +11,10 @@ const LISTED_SAMPLES: usize = 32;
 impl Datatype {
     /// The guesses that are surely valid or, if there are none, the likeliest.
     pub(super) fn samples(&self) -> Vec<String> {
+        self.samples.get_or_init(|| self.best_guesses()).clone()
+    }
+
+    fn best_guesses(&self) -> Vec<String> {
         let mut checked: Vec<(Validity, String)> = Vec::new();
         for guess in self.guesses() {
             if checked.iter().all(|(_, earlier)| *earlier != guess) {

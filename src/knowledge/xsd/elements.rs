@@ -14,9 +14,10 @@ use crate::base::error::Result;
 use crate::base::name::Name;
 use crate::knowledge::grammar::automaton::Model;
 use crate::knowledge::grammar::{
-    AttributeUse, ElementType, NameClass, Text, TypeId, Values, XSI_NAMESPACE,
+    AttributeUse, ElementType, Identity, NameClass, Text, TypeId, Values, XSI_NAMESPACE,
 };
 use crate::knowledge::values::{Datatype, Variety};
+use crate::xml::lexical::split_name;
 
 /// What a type of the grammar, and each of its attributes, counts against the limit on transitions.
 const TYPE_COST: usize = 20;
@@ -121,12 +122,15 @@ impl<'a> Builder<'a> {
                 variants.extend(self.variants(chosen, 0)?);
             }
         }
-        let has_keys = element.child(&["key", "keyref", "unique"]).is_some();
-        self.widenings.extend(has_keys.then_some(Widening::Keys));
+        let identities: Vec<_> = element.children.iter().filter_map(identity).collect();
+        self.widenings
+            .extend((!identities.is_empty()).then_some(Widening::Keys));
         let template = ElementType {
             name: NameClass::Exact(element.name()?),
             origin: element.source.origin.clone(),
-            widened: has_keys || element.child(&["alternative"]).is_some(),
+            widened: element.child(&["alternative"]).is_some()
+                || identities.iter().any(|it| it.selector.is_empty()),
+            identities,
             ..ElementType::default()
         };
         let mut types = Vec::new();
@@ -285,6 +289,27 @@ impl<'a> Builder<'a> {
         self.grammar.types.push(element);
         Ok(self.grammar.types.len() as TypeId - 1)
     }
+}
+
+fn identity(component: &Component) -> Option<Identity> {
+    let paths = |kind| {
+        let parts = component
+            .children
+            .iter()
+            .filter(move |child| child.kind == kind);
+        parts
+            .filter_map(|part| part.get("xpath"))
+            .map(str::to_owned)
+    };
+    matches!(component.kind, "key" | "keyref" | "unique").then(|| Identity {
+        name: component.get("name").unwrap_or_default().to_owned(),
+        is_key: component.kind == "key",
+        refers_to: component
+            .get("refer")
+            .map(|key| split_name(key).1.to_owned()),
+        selector: paths("selector").collect(),
+        fields: paths("field").collect(),
+    })
 }
 
 fn xsi(local: &str, required: bool, values: Values) -> AttributeUse {

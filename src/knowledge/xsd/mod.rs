@@ -45,7 +45,7 @@ pub(super) fn grammar_of(
     if !builder.widenings.is_empty() {
         let listed: Vec<_> = builder.widenings.iter().map(Widening::describe).collect();
         notes.insert(format!(
-            "{}: not modelled, so proofs hold but a witness may be invalid: {}",
+            "{}: no proof uses what follows, so an answer that hangs on it is unknown: {}",
             builder.origin,
             listed.join("; ")
         ));
@@ -181,6 +181,7 @@ impl<'a> Builder<'a> {
         if compiled.has_all {
             let ordered = self.compiler.compile(model, true)?;
             compiled.widened_bounds |= ordered.widened_bounds;
+            compiled.lets_too_few |= ordered.lets_too_few;
             compiled.content.in_one_order = Some(self.grammar.contents.len());
             self.grammar.contents.push(ordered.content);
         }
@@ -188,10 +189,7 @@ impl<'a> Builder<'a> {
             .extend(compiled.widened_bounds.then_some(Widening::Bounds));
         self.widenings
             .extend(compiled.widened_all.then_some(Widening::LargeAll));
-        let known = (
-            self.grammar.contents.len(),
-            compiled.widened_bounds || compiled.widened_all,
-        );
+        let known = (self.grammar.contents.len(), compiled.lets_too_few);
         self.grammar.contents.push(compiled.content);
         self.contents.insert(model.clone(), known);
         Ok(known)

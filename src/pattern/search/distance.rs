@@ -25,6 +25,9 @@ const UNMODELLED: u8 = 30;
 /// A witness through a widened type may be invalid.
 const WIDENED: u8 = 20;
 
+/// A witness reads better if it goes through declared elements than through a lax wildcard.
+const UNDECLARED: u8 = 4;
+
 /// One distance for each class.
 pub(super) type Row = Rc<[u8]>;
 
@@ -79,11 +82,11 @@ impl<'a> Distances<'a> {
 
     /// What it costs a witness to have a node of this class at all.
     pub fn penalty(&self, class: Class) -> u8 {
-        let is_widened = self
-            .universe
-            .element(class)
-            .is_some_and(|element| element.widened);
-        if is_widened { WIDENED } else { 0 }
+        match self.universe.element(class) {
+            Some(element) if element.widened => WIDENED,
+            Some(element) if element.except.is_some() => UNDECLARED,
+            _ => 0,
+        }
     }
 
     fn uniform(&self, distance: u8) -> Vec<u8> {
