@@ -181,11 +181,12 @@ class RandomStylesheets(InFolder):
 
     @staticmethod
     def lines(random, queries):
-        lines = [
+        start = (
             '<xsl:output method="text"/><xsl:mode on-no-match="deep-skip"/>'
             '<xsl:template name="all"><xsl:apply-templates select="//node() | //@*"/></xsl:template>'
             '<xsl:template match="/" priority="9"><xsl:call-template name="all"/></xsl:template>'
-        ]
+        )
+        lines = [start]
 
         def add(line):
             lines.append(line.replace("LINE", str(len(lines) + 2)))
