@@ -158,6 +158,7 @@ impl Project {
             units: &units,
             surveys: &surveys.collect::<Vec<_>>(),
             ranking: ranking.as_ref().ok(),
+            collapses: Default::default(),
             asker,
         };
         program.check()

@@ -60,10 +60,17 @@ pub(super) fn minimize(query: &str, setting: Setting, shuffle: Option<u64>) -> R
     Ok(work.finish(size_before))
 }
 
-/// One round of collapses and nothing else. The edits hold together, not one by one.
+/// What one round of collapses does to one expression. The edits hold together, not one by one.
+pub(crate) struct Collapsed {
+    pub edits: Vec<Edit>,
+    pub changes: Vec<Change>,
+    pub proofs: Vec<Proof>,
+}
+
+/// One round of collapses and nothing else.
 ///
 /// It leaves alone an expression whose rewrite would need a later version than the module declares.
-pub(crate) fn collapse_only(source: &str, setting: Setting) -> Result<(Vec<Edit>, Vec<Change>)> {
+pub(crate) fn collapse_only(source: &str, setting: Setting) -> Result<Vec<Collapsed>> {
     let module = parse_xquery(source)?;
     let prolog = Prolog::of(&module, setting);
     let mut job = Job {
@@ -73,17 +80,15 @@ pub(crate) fn collapse_only(source: &str, setting: Setting) -> Result<(Vec<Edit>
         shuffle: None,
         stop: None,
     };
-    let (mut edits, mut changes) = (Vec::new(), Vec::new());
-    for smaller in units(&module)
+    let found = units(&module)
         .filter(|_| prolog.obstacle.is_none())
-        .filter_map(|unit| job.minimize(unit))
-    {
-        if !(smaller.needs_3_1 && older_version(&module, source).is_some()) {
-            edits.extend(smaller.edits);
-            changes.extend(smaller.log.changes);
-        }
-    }
-    Ok((edits, changes))
+        .filter_map(|unit| job.minimize(unit));
+    let allowed = found.filter(|it| !(it.needs_3_1 && older_version(&module, source).is_some()));
+    Ok(Vec::from_iter(allowed.map(|smaller| Collapsed {
+        edits: smaller.edits,
+        changes: smaller.log.changes,
+        proofs: smaller.log.proofs,
+    })))
 }
 
 /// The string in the module's version declaration, if that is older than 3.1.

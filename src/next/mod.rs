@@ -22,7 +22,7 @@ use crate::base::answer::{Decision, Rewrite};
 use crate::base::error::{Error, Result};
 use crate::base::question::Question;
 use crate::knowledge::setting::Setting;
-pub(crate) use minimize::collapse_only;
+pub(crate) use minimize::{Collapsed, collapse_only};
 
 /// Collapse and check containment.
 const METHOD: &str = "ccc";

@@ -46,6 +46,24 @@ fn value_templates_and_xquery_are_fixed_in_place() {
 }
 
 #[test]
+fn navigation_is_collapsed_unless_a_comment_would_go() {
+    let query = include_str!("fixtures/redundancy/navigation.xq");
+    assert_eq!(fixed("q.xq", query), query);
+    let bare = query.replace("(: expect: redundant-navigation :)", "");
+    let (function, body) = bare.split_once("};").unwrap();
+    let after = fixed("q.xq", &bare);
+    assert_eq!(body.matches("//book").count(), 2);
+    assert_eq!(
+        after
+            .strip_prefix(function)
+            .unwrap()
+            .matches("//book")
+            .count(),
+        1
+    );
+}
+
+#[test]
 fn the_encoding_stays() {
     type Encode = fn(&str) -> Vec<u8>;
     let encodings: [Encode; 3] = [

@@ -100,6 +100,12 @@ pub(crate) fn is_case_analysis(expr: &Expr) -> bool {
         && any_part(expr, is_negation)
 }
 
+/// Whether a path needs a name that another query never mentions. Such paths alone cannot contain it.
+pub(crate) fn needs_other_name(path: &Expr, other: &str) -> bool {
+    let mut steps = path.as_path().into_iter().flat_map(|path| &path.steps);
+    steps.any(|step| matches!(step.axis_and_test(), Some((_, NodeTest::Name(name))) if !other.contains(&name.local)))
+}
+
 pub(crate) fn any_part(expr: &Expr, mut is_it: impl FnMut(&Expr) -> bool) -> bool {
     let mut is_found = false;
     expr.walk(&mut |expr| is_found = is_found || is_it(expr));

@@ -12,12 +12,15 @@ mod syntax_error;
 mod unbound_prefix;
 mod user_defined;
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use super::analysis::{Asker, Focus, Ranking, Survey, World};
 use super::find::{Site, SiteId, Unit};
 use super::finding::{Check, Finding};
 use crate::base::budget::with_stack_for;
+use crate::next::Collapsed;
 
 pub(crate) static CHECKS: [Check; 9] = [
     syntax_error::CHECK,
@@ -39,6 +42,8 @@ pub(crate) struct Program<'a> {
     /// None if ranking the rules ran out of time.
     pub ranking: Option<&'a Ranking<'a>>,
     pub asker: &'a Asker<'a>,
+    /// Those of an XQuery module, found on first use.
+    pub collapses: OnceLock<Vec<Collapsed>>,
 }
 
 /// One expression, as a check sees it.

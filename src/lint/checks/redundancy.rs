@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Subject, redundant_branch, redundant_navigation, redundant_predicate};
 use crate::base::answer::{Change, ChangeKind, Proof};
 use crate::base::question::Question;
@@ -16,6 +18,9 @@ use crate::pattern::minimize::{Dialect, Focus, Policy, minimize_part};
 use crate::syntax::splice::{Edit, apply, apply_within};
 use crate::syntax::xpath::ast::{Expr, ExprKind};
 use crate::xml::lexical::collapse_space;
+
+/// Operands and predicates in an expression that is always searched.
+const SEARCHED_PARTS: usize = 8;
 
 pub(super) struct Reduction {
     pub changes: Vec<Change>,
@@ -42,7 +47,13 @@ pub(super) fn check(subject: Subject) -> Vec<Finding> {
         let mut worlds = subject.worlds(&subject.survey.focus);
         let found =
             worlds.find_map(|world| Some(report(subject, in_paths(subject, world)?, world)));
-        findings.extend(found.unwrap_or_default());
+        let collapsed = findings.first().map(|it| it.place.line());
+        findings.extend(
+            found
+                .into_iter()
+                .flatten()
+                .filter(|it| Some(it.place.line()) != collapsed),
+        );
     }
     findings
 }
@@ -83,6 +94,38 @@ fn has_alternatives(expr: &Expr) -> bool {
     }
 }
 
+/// Whether to try the removal of each part exactly, beyond what the polynomial rules find.
+///
+/// That takes a search for each part, so a large expression needs a sign that one may succeed.
+fn merits_search(subject: Subject, expr: &Expr) -> bool {
+    let mut parts = 0;
+    expr.walk(&mut |expr| {
+        parts += match &expr.kind {
+            ExprKind::And(chain) | ExprKind::Or(chain) | ExprKind::Union(chain) => {
+                chain.operands.len()
+            }
+            ExprKind::Path(path) => path.steps.iter().map(|step| step.predicates.len()).sum(),
+            _ => 0,
+        };
+    });
+    let is_small = parts <= SEARCHED_PARTS && !any_part(expr, is_case_analysis);
+    is_small
+        || any_part(expr, |expr| {
+            repeats_a_part(subject, expr) || redundant_branch::has_covered_branch(subject, expr)
+        })
+}
+
+fn repeats_a_part(subject: Subject, expr: &Expr) -> bool {
+    let (ExprKind::And(chain) | ExprKind::Or(chain) | ExprKind::Union(chain)) = &expr.kind else {
+        return false;
+    };
+    let mut seen = FxHashSet::default();
+    !chain
+        .operands
+        .iter()
+        .all(|it| seen.insert(it.key(&subject.site.statics.namespaces)))
+}
+
 /// What the minimizer removes, if it removes the same under each version of XPath.
 pub(super) fn reduce(subject: Subject, world: World, keeps_priority: bool) -> Option<Reduction> {
     let (site, focus, asker) = (subject.site, &subject.survey.focus, subject.asker);
@@ -103,10 +146,11 @@ pub(super) fn reduce(subject: Subject, world: World, keeps_priority: bool) -> Op
         keeps_priority,
         only_redundant: true,
     };
+    let is_searched = merits_search(subject, expr);
     let mut results = statics.versions.iter().map(|&version| {
         let mut options = asker.options(statics, site.role.kind(), version);
         options.explain = false;
-        options.method = any_part(expr, is_case_analysis).then(|| "simulation".to_owned());
+        options.method = (!is_searched).then(|| "simulation".to_owned());
         let context = focus.path_in(statics).filter(|_| world == World::Schema);
         options.context = context.map(|it| it.to_string());
         let setting = asker.setting(&options, world);
@@ -155,12 +199,16 @@ fn report(subject: Subject, reduction: Reduction, world: World) -> Vec<Finding> 
     let site = subject.site;
     let replacement = apply_within(site.text(), reduction.span, reduction.edits.iter().cloned());
     let edits = file_edits(site, &reduction.edits).filter(|_| reduction.caveat.is_none());
-    // Changes to one line hang together more often than not, so they make one finding.
+    // The changes of a collapse, or those to one line, hang together, so they make one finding.
+    let is_collapse = reduction
+        .changes
+        .first()
+        .is_some_and(|it| it.kind == ChangeKind::Navigation);
     let span = |change: &Change| Span::new(change.span.start, change.span.end);
     let line = |change: &Change| site.place(span(change)).line();
     let lines: Vec<_> = reduction
         .changes
-        .chunk_by(|one, other| line(one) == line(other))
+        .chunk_by(|one, other| is_collapse || line(one) == line(other))
         .collect();
     let findings = lines.len();
     let fix = edits.map(|edits| Arc::new(Fix { edits, findings }));

@@ -7,14 +7,16 @@ use super::{Program, Subject, is_sound};
 use crate::base::answer::Proof;
 use crate::base::options::Kind;
 use crate::base::question::Question;
-use crate::lint::analysis::idiom::{holds_switch, is_deliberate_test, reads_bare_context};
+use crate::lint::analysis::idiom::{
+    holds_switch, is_deliberate_test, needs_other_name, reads_bare_context,
+};
 use crate::lint::analysis::names::respell;
 use crate::lint::analysis::{Branch, Ranking, World};
 use crate::lint::find::{Mode, SiteId};
 use crate::lint::finding::{Check, Finding, quote};
 use crate::lint::source::Place;
 use crate::pattern::decide::{Proved, Query};
-use crate::syntax::xpath::ast::{Expr, NodeTest};
+use crate::syntax::xpath::ast::Expr;
 
 pub(super) const CHECK: Check = Check::warning(
     "shadowed-rule",
@@ -169,7 +171,11 @@ fn branch(subject: Subject, ranking: &Ranking, index: usize) -> Option<Cover> {
     let contests = &ranking.contests[index];
     let loser = &ranking.branches[index];
     let may_win = |&it: &usize| {
-        subject.asker.profile.trusts_schema || !is_choosier(&ranking.branches[it], loser)
+        subject.asker.profile.trusts_schema
+            || !needs_other_name(
+                ranking.branches[it].expr,
+                loser.expr.span.text(loser.site.text()),
+            )
     };
     if !contests.iter().all(|winners| winners.iter().any(may_win)) {
         return None;
@@ -198,17 +204,6 @@ fn branch(subject: Subject, ranking: &Ranking, index: usize) -> Option<Cover> {
             .iter()
             .any(|&it| ranking.branches[it].unit != loser.unit);
     (!is_entry && covers.all(|it| it.is_some())).then_some(first)
-}
-
-/// Whether a winner needs a name that the loser never mentions. Such winners alone cover nothing.
-fn is_choosier(winner: &Branch, loser: &Branch) -> bool {
-    let mentioned = loser.expr.span.text(loser.site.text());
-    let mut steps = winner
-        .expr
-        .as_path()
-        .into_iter()
-        .flat_map(|path| &path.steps);
-    steps.any(|step| matches!(step.axis_and_test(), Some((_, NodeTest::Name(name))) if !mentioned.contains(&name.local)))
 }
 
 /// A dead branch is within anything, and is the finding of another check.

@@ -294,7 +294,6 @@ impl<'a> Walker<'a> {
             owner: element.place.clone(),
             slot: format!("sch:{}/@{attribute}", element.name.local),
             body: 0,
-            module: None,
         });
         Some(self.unit.sites.len() - 1)
     }

@@ -8,7 +8,7 @@ use crate::base::name::Namespaces;
 use crate::base::options::{Kind, XPathVersion};
 use crate::base::span::Span;
 use crate::lint::source::{Mapped, Place};
-use crate::syntax::xpath::ast::{Expr, Module};
+use crate::syntax::xpath::ast::Expr;
 use crate::syntax::xpath::parse_as;
 
 /// An index into [`Unit::sites`](super::Unit::sites).
@@ -31,8 +31,6 @@ pub(crate) struct Site {
     pub slot: String,
     /// The number of the top-level XSLT element around it.
     pub body: usize,
-    /// On the last site of an XQuery module, which is minimized as a whole.
-    pub module: Option<Box<Module>>,
 }
 
 /// What the value is used for.

@@ -59,7 +59,6 @@ pub(super) fn find(file: &Arc<File>, unit: &mut Unit) {
         owner: Place::new(file, Span::new(usize::MAX, usize::MAX)),
         slot: "xquery".to_owned(),
         body: 0,
-        module: None,
     };
     unit.suppressions = Suppression::in_expression(&source);
     let module = match with_stack_for(text.len(), || parse_xquery(text)) {
@@ -92,9 +91,6 @@ pub(super) fn find(file: &Arc<File>, unit: &mut Unit) {
     for (expr, context) in declared.chain(module.body.as_ref().map(|body| (body, top))) {
         let expr = with_stack_for(expr.span.range().len(), || expr.clone());
         unit.sites.push(site(Ok(expr), context, &statics));
-    }
-    if let Some(last) = unit.sites.last_mut() {
-        last.module = Some(Box::new(module));
     }
 }
 

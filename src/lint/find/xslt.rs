@@ -393,7 +393,6 @@ impl<'a> Walker<'a> {
             owner: element.place.clone(),
             slot,
             body: self.body,
-            module: None,
         });
         Some(id)
     }
