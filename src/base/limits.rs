@@ -94,5 +94,5 @@ pub const PARTIAL_GRAPH_NAMES: usize = 10_000;
 /// Bytes in the XPath union that stands for a partial pattern.
 pub const PARTIAL_UNION_BYTES: usize = 16 << 20;
 
-/// Clauses of an XQuery FLWOR, or steps of a path in one. A longer one is left uninterpreted.
+/// Clauses of an XQuery FLWOR, or steps and conditions of one block. Past it only paths are minimized.
 pub const XQUERY_BLOCK_PARTS: usize = 1_000;

@@ -9,6 +9,7 @@ use super::fact::Fact;
 use super::lower::Scope;
 use super::vocabulary::{Items, Var};
 use crate::base::budget::deeper;
+use crate::base::limits::XQUERY_BLOCK_PARTS;
 use crate::base::span::Span;
 use crate::syntax::xpath::ast::{Expr, ExprKind, Step};
 
@@ -273,6 +274,11 @@ impl<'a> Block<'a> {
         self.supplied
             .iter()
             .chain(evaluated.filter(|fact| !fact.is_import()))
+    }
+
+    /// Whether it is past the size at which quadratic passes would outlast the time budget.
+    pub fn is_too_large(&self) -> bool {
+        self.atoms.len() > XQUERY_BLOCK_PARTS
     }
 
     /// Whether conditions and the tableaux of other blocks may be added to it.

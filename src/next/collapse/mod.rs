@@ -102,6 +102,9 @@ impl<'c> Collapser<'c> {
 
     fn minimize_chain(&mut self, chain: &mut Chain) -> Result<(), Stop> {
         self.setting.budget.check()?;
+        if chain.blocks.iter().any(Block::is_too_large) {
+            return self.minimize(&mut chain.body);
+        }
         self.prune(chain, 0)?;
         // A `group by` takes in every loop before it, and a later `order by` needs those.
         let last_sort = chain

@@ -5,6 +5,7 @@ use super::super::form::*;
 use super::super::vocabulary::{Shape, ShapeKey, Var};
 use super::{Draft, Lowerer, Scope, Tableau, Use};
 use crate::base::budget::deeper;
+use crate::base::limits::XQUERY_BLOCK_PARTS;
 use crate::base::span::Span;
 use crate::syntax::xpath::ast::{Comparator, Comparison, Expr, ExprKind, Quantified, Relation};
 
@@ -18,6 +19,7 @@ struct Side<'a> {
 
 fn is_existential(quantified: &Quantified) -> bool {
     !quantified.every
+        && quantified.bindings.len() <= XQUERY_BLOCK_PARTS
         && quantified
             .bindings
             .iter()

@@ -106,6 +106,9 @@ impl Printer<'_> {
         bare: Option<Var>,
         print: impl Fn(&mut Parts) -> Result<T>,
     ) -> Result<T> {
+        if block.is_too_large() {
+            return Err(Unprintable);
+        }
         let has_name = |var| {
             self.names.of(var).is_some() || matches!(self.vocabulary[var].role, Role::Constant(_))
         };
