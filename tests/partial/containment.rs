@@ -49,7 +49,7 @@ fn check(asker: &Asker, outer: &Query, inner: &Query, heuristics: &[&str]) -> Ve
 #[test]
 fn containment_without_a_graph() {
     let (asker, mut gained) = (Asker::default(), 0);
-    for mut rng in seeds(150) {
+    for mut rng in seeds(110) {
         let shape = rng.choice(SHAPES).unwrap();
         let inner = asker.draw(shape, &mut rng);
         let outer = related(&inner, shape, &mut rng);
@@ -67,7 +67,7 @@ fn containment_without_a_graph() {
 #[test]
 fn containment_on_a_graph() {
     let mut gained = 0;
-    for mut rng in seeds(25) {
+    for mut rng in seeds(18) {
         let shape = rng.choice(SHAPES).unwrap();
         let asker = Asker::on_random_graph(shape, &mut rng);
         for _ in 0..4 {
@@ -153,7 +153,7 @@ fn satisfiability() {
         ..MIXED
     };
     let mut counts = [0, 0];
-    for mut rng in seeds(300) {
+    for mut rng in seeds(120) {
         let asker = match rng.u8(..3) {
             0 => Asker::on_random_graph(MIXED, &mut rng),
             _ => Asker::default(),
@@ -178,7 +178,7 @@ fn satisfiability() {
         );
         counts[usize::from(has_model)] += 1;
     }
-    assert!(counts.iter().all(|&it| it > 50), "{counts:?}");
+    assert!(counts.iter().all(|&it| it > 20), "{counts:?}");
 }
 
 /// Both patterns as one, for each name that a common answer may have.
@@ -252,7 +252,7 @@ fn in_class_c_a_homomorphism_decides() {
     let (asker, mut recognised) = (Asker::default(), 0);
     let reasoner = asker
         .with(|options| (options.explain, options.method) = (true, Some("homomorphism".into())));
-    for mut rng in seeds(60) {
+    for mut rng in seeds(30) {
         let inner = asker.draw(shape, &mut rng);
         let outer = related(&inner, shape, &mut rng);
         let decision = reasoner

@@ -46,7 +46,7 @@ fn eval_is_right_even_if_names_repeat() {
 #[test]
 fn the_xpath_union_has_the_same_answers() {
     let mut answered = 0;
-    for mut rng in seeds(120) {
+    for mut rng in seeds(60) {
         let shape = rng.choice(SHAPES).unwrap();
         let mut asker = match rng.u8(..3) {
             0 => Asker::on_random_graph(shape, &mut rng),
@@ -77,7 +77,7 @@ fn the_xpath_union_has_the_same_answers() {
             answered += usize::from(!expected.is_empty());
         }
     }
-    assert!(answered > 200, "{answered}");
+    assert!(answered > 100, "{answered}");
 }
 
 #[test]

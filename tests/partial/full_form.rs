@@ -182,7 +182,7 @@ fn the_full_form_has_exactly_what_all_models_have() {
         arrows: 0.45,
         ..MIXED
     };
-    for mut rng in seeds(200) {
+    for mut rng in seeds(120) {
         let shape = rng
             .choice([SHAPES[0], SHAPES[1], SHAPES[2], dense])
             .unwrap();

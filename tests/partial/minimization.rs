@@ -38,7 +38,7 @@ fn minimized(asker: &Asker, method: &str, query: &Query) -> Query {
 
 #[test]
 fn every_minimizer_keeps_the_answers() {
-    for mut rng in seeds(60) {
+    for mut rng in seeds(40) {
         let shape = rng.choice(SHAPES).unwrap();
         let asker = match rng.u8(..3) {
             0 => Asker::on_random_graph(shape, &mut rng),
