@@ -24,9 +24,10 @@ impl Uses {
             .flat_map(|unit| &unit.sites)
             .filter(|it| it.slot.starts_with("sch:"))
         {
-            let pieces: FxHashSet<Place> = site.source.places(site.source.whole()).collect();
-            for piece in pieces {
-                uses.entry(start(&piece)).or_insert((piece.span.end, 0)).1 += 1;
+            let places = site.source.places(site.source.whole());
+            let pieces: FxHashSet<_> = places.map(|it| (start(&it), it.span.end)).collect();
+            for (start, end) in pieces {
+                uses.entry(start).or_insert((end, 0)).1 += 1;
             }
         }
         Self(uses)

@@ -40,7 +40,8 @@ impl Implied {
             model: SCHEMA.run(&loader.facts, &loader, run)?,
             loader,
         };
-        let pairs: [(&str, fn(NodeName, NodeName) -> Constraint); 5] = [
+        type Form = fn(NodeName, NodeName) -> Constraint;
+        let pairs: [(&str, Form); 5] = [
             ("always_child", Constraint::Child),
             ("always_below", Constraint::Descendant),
             ("always_parent", Constraint::Parent),

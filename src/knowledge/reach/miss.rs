@@ -271,7 +271,7 @@ fn listing(heading: &str, mut items: Vec<String>) -> String {
     items.dedup();
     let more = match items.len() {
         0 => return String::new(),
-        ..=LISTED => String::new(),
+        1..=LISTED => String::new(),
         count => format!(" and {} more", count - LISTED),
     };
     items.truncate(LISTED);

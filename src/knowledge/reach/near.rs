@@ -25,7 +25,7 @@ pub(super) struct Near {
 
 impl Near {
     pub fn help(&self) -> String {
-        let all = [&[self.text.clone()], &self.others[..]]
+        let all = [std::slice::from_ref(&self.text), &self.others[..]]
             .concat()
             .join(" or ");
         match &self.unbound {

@@ -62,7 +62,8 @@ impl<'a> Lowerer<'a> {
                 is_plain && matches!(axis, Axis::Child | Axis::Descendant | Axis::Attribute)
             }
             StepKind::Context => {
-                !step.follows_double_slash() && !(is_first && step.separator.is_some())
+                let is_rooted = is_first && step.separator.is_some();
+                !step.follows_double_slash() && !is_rooted
             }
             StepKind::Primary(_) => is_first && step.separator.is_none(),
             StepKind::Parent => false,

@@ -91,9 +91,8 @@ impl<'a> Lowerer<'a> {
         scope: Scope,
     ) -> Option<bool> {
         let (value, namespaces) = (&binding.value, self.prefixes(scope));
-        let is_movable =
-            !uses.is_sheltered && !(uses.has_new_focus && reads_focus(value, namespaces));
-        if !is_movable || binding.variable.declared_type.is_some() || self.fuel < super::FUEL / 2 {
+        let is_pinned = uses.is_sheltered || uses.has_new_focus && reads_focus(value, namespaces);
+        if is_pinned || binding.variable.declared_type.is_some() || self.fuel < super::FUEL / 2 {
             return None;
         }
         if is_repeatable(value, namespaces) {

@@ -1,5 +1,6 @@
 //! The search against brute force: no small document may contradict what it proves.
 
+#[expect(dead_code, reason = "other tests use the other levels")]
 #[path = "../../../tests/common/random.rs"]
 mod random;
 
