@@ -142,6 +142,6 @@ programs! {
         sets expression;
         reads stands_in, part_of, axis_step, step_before, from_root, after_double_slash,
             function_call, variable_use, literal, operator;
-        derives finding;
+        derives part_within, finding;
     }
 }

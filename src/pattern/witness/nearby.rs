@@ -7,6 +7,7 @@ use super::vary::{Vocabulary, pick};
 use super::{FEW_NODES, FILLERS, Obstacle, Replay};
 use crate::base::answer::Witness;
 use crate::base::budget::OutOfTime;
+use crate::pattern::search::universe::Universe;
 use crate::pattern::search::{ModelId, Search};
 
 /// Documents that are tried, if they are small.
@@ -46,13 +47,12 @@ impl Replay<'_> {
             written.write_values(filler);
             models.push(written);
         }
+        let namespaces = &self.setting.options.namespaces;
+        let mut words = Vocabulary::of(queries, &search.other_name, namespaces);
+        words.add_subtypes(Universe::of(self.setting.knowledge));
         let mut variations = Variations {
             rng: Rng::with_seed(0),
-            words: Vocabulary::of(
-                queries,
-                &search.other_name,
-                &self.setting.options.namespaces,
-            ),
+            words,
             models,
             is_free: self.setting.knowledge.grammar.is_none(),
         };

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::draft::{Draft, Node};
 use crate::base::name::{Name, Namespaces};
+use crate::pattern::search::universe::Universe;
 use crate::syntax::xpath::ast::*;
 use crate::xml::NodeKind;
 
@@ -35,6 +36,18 @@ impl Vocabulary {
         };
         queries.for_each(|query| query.walk(&mut |expr| words.take_from(expr, namespaces)));
         words
+    }
+
+    /// A name that no query spells may be the only one to pass two of its name tests.
+    pub fn add_subtypes(&mut self, universe: Universe<'_>) {
+        for (names, kind) in [
+            (&mut self.elements, NodeKind::Element),
+            (&mut self.attributes, NodeKind::Attribute),
+        ] {
+            let subtypes = names.iter().flat_map(|name| universe.subtypes(kind, name));
+            let unspelled: Vec<_> = subtypes.filter(|name| !names.contains(name)).collect();
+            names.extend(unspelled);
+        }
     }
 
     fn take_from(&mut self, expr: &Expr, namespaces: &Namespaces) {
