@@ -14,6 +14,7 @@ import generate
 import harness
 import random_schemas
 import saxonche
+import xmlschema
 from harness import DATA, SEED
 
 W3C = Path("/usr/share/xml/w3c-sgml-lib/schema/dtd")
@@ -49,6 +50,13 @@ def validate(schema, documents):
         return None
     faulty = set(re.findall(r"(\d+)\.xml(?::\d+:| fails| does not)", report))
     return [str(number) not in faulty for number in range(len(documents))]
+
+
+def is_surely_valid(schema, element):
+    """xmllint takes some invalid documents: bad base64, and too few substitutes for an element."""
+    if schema.suffix != ".xsd":
+        return True
+    return xmlschema.XMLSchema(schema, validation="lax").is_valid(element)
 
 
 def options(schemas):
@@ -123,11 +131,11 @@ class RandomSchemas(unittest.TestCase):
                         faults.append(f"invalid: {witness}\n{text}")
                 judged = zip(variants, verdicts[len(witnesses) :], strict=True)
                 valid = [it for it, is_valid in judged if is_valid and len(list(it.iter())) < 7]
-                paths = sorted({f"/{expanded(it.tag)}{description(it)}" for it in valid})
-                answers = satisfiable(paths, "--schema", schema, "--timeout", "1")
+                paths = {f"/{expanded(it.tag)}{description(it)}": it for it in valid}
+                answers = satisfiable(list(paths), "--schema", schema, "--timeout", "1")
                 confirmed += len(paths)
                 for path, answer in zip(paths, answers, strict=True):
-                    if answer["verdict"] == "no":
+                    if answer["verdict"] == "no" and is_surely_valid(schema, paths[path]):
                         faults.append(f"called impossible: {path}\n{text}")
         print(
             f"\n{suffix}: {witnessed} witnesses, {unknown} of {asked} unknown,"

@@ -69,7 +69,10 @@ pub(super) fn has_covered_branch(subject: Subject, expr: &Expr) -> bool {
         .iter()
         .flat_map(|outer| operands.iter().map(move |inner| (outer, inner)));
     let candidates = pairs.filter(|(outer, inner)| {
-        outer.span != inner.span && !needs_other_name(outer, inner.span.text(source))
+        let names = outer.last_name().zip(inner.last_name());
+        outer.span != inner.span
+            && names.is_none_or(|(one, other)| one == other)
+            && !needs_other_name(outer, inner.span.text(source))
     });
     candidates
         .take(COMPARED_PAIRS)

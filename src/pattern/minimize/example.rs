@@ -185,13 +185,13 @@ impl Sketch<'_> {
             (ExprKind::Number(wanted), _) => number(wanted.value)?.to_string(),
             (ExprKind::String(wanted), _) if relation != Some(Relation::NotEqual) => wanted.clone(),
             _ => {
-                let node = first_path(constant).and_then(|path| self.make(path, true, at));
+                let node = first_nodes(constant).and_then(|path| self.make(path, true, at));
                 node.into_iter()
                     .for_each(|node| self.nodes[node].value = ANY_VALUE.to_owned());
                 ANY_VALUE.to_owned()
             }
         };
-        let node = self.make(first_path(operand)?, true, at)?;
+        let node = self.make(first_nodes(operand)?, true, at)?;
         let old = &mut self.nodes[node].value;
         match standard_call(expr, self.typing) {
             Some(("starts-with", _)) => old.insert_str(0, &value),
@@ -343,9 +343,10 @@ impl Sketch<'_> {
     }
 }
 
-fn first_path(expr: &Expr) -> Option<&Expr> {
-    let mut found = expr.as_path().map(|_| expr);
-    expr.for_each_child(|child| found = found.or_else(|| first_path(child.expr)));
+fn first_nodes(expr: &Expr) -> Option<&Expr> {
+    let kind = &expr.unparenthesized().kind;
+    let mut found = matches!(kind, ExprKind::Path(_) | ExprKind::Variable(_)).then_some(expr);
+    expr.for_each_child(|child| found = found.or_else(|| first_nodes(child.expr)));
     found
 }
 

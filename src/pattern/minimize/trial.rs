@@ -136,10 +136,10 @@ impl Trial<'_> {
         let touched = operands
             .iter()
             .find(|operand| operand.span.covers(candidate.span))?;
-        let name = last_name(touched).filter(|_| site.kind != Kind::Test && !has_subtypes())?;
+        let name = touched.last_name().filter(|_| site.kind != Kind::Test && !has_subtypes())?;
         let rivals = operands
             .iter()
-            .filter(|operand| last_name(operand).is_none_or(|other| other == name));
+            .filter(|operand| operand.last_name().is_none_or(|other| other == name));
         let before = rivals
             .clone()
             .map(|rival| rival.span.text(&old.text).to_owned());
@@ -154,12 +154,5 @@ impl Trial<'_> {
             judge.parse(text, Kind::Select)
         };
         Some([union(before.collect())?, union(after.collect())?])
-    }
-}
-
-fn last_name(expr: &Expr) -> Option<&str> {
-    match expr.as_path()?.steps.last()?.axis_and_test()? {
-        (_, NodeTest::Name(name)) => Some(&name.local),
-        _ => None,
     }
 }

@@ -333,6 +333,14 @@ impl Expr {
         }
     }
 
+    /// The local name that the last step tests, if this is a path.
+    pub fn last_name(&self) -> Option<&str> {
+        match self.as_path()?.steps.last()?.axis_and_test()? {
+            (_, NodeTest::Name(name)) => Some(&name.local),
+            _ => None,
+        }
+    }
+
     /// Whether this is a bare `.`, inside any parentheses.
     pub fn is_context_item(&self) -> bool {
         matches!(
