@@ -314,17 +314,20 @@ impl<'a> Builder<'a> {
 fn datatype(kind: &AttributeKind, dtd: &Dtd) -> Option<Datatype> {
     let (builtin, role) = match kind {
         AttributeKind::Id => ("Name", Role::Id),
-        AttributeKind::IdRef => ("Name", Role::Reference),
-        AttributeKind::IdRefs => ("NMTOKENS", Role::Reference),
+        AttributeKind::IdRef | AttributeKind::IdRefs => ("Name", Role::Reference),
         AttributeKind::Token => ("NMTOKEN", Role::Plain),
         AttributeKind::Tokens | AttributeKind::Entity => ("NMTOKENS", Role::Plain),
         AttributeKind::Cdata | AttributeKind::OneOf(_) => return None,
     };
+    let mut base = builtin_type(builtin)?;
+    if *kind == AttributeKind::IdRefs {
+        base = Datatype::list_of(base);
+    }
     // A parser that reads the DTD has removed any white space around the value.
     let mut datatype = Datatype {
         role,
         space: Space::Preserve,
-        ..builtin_type(builtin)?
+        ..base
     };
     if *kind == AttributeKind::Entity {
         let unparsed = dtd

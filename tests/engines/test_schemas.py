@@ -52,11 +52,17 @@ def validate(schema, documents):
     return [str(number) not in faulty for number in range(len(documents))]
 
 
-def is_surely_valid(schema, element):
-    """xmllint takes some invalid documents: bad base64, and too few substitutes for an element."""
+def confirms(schema, document, is_valid):
+    """Whether a second validator finds the XSD unambiguous, and says the same of the document.
+
+    xmllint takes bad base64, too few substitutes for an element, and some ambiguous schemas.
+    """
     if schema.suffix != ".xsd":
         return True
-    return xmlschema.XMLSchema(schema, validation="lax").is_valid(element)
+    try:
+        return xmlschema.XMLSchema(schema).is_valid(document) == is_valid
+    except xmlschema.XMLSchemaException:
+        return False
 
 
 def options(schemas):
@@ -127,7 +133,7 @@ class RandomSchemas(unittest.TestCase):
                 verdicts = validate(schema, witnesses + texts)
                 witnessed += len(witnesses)
                 for witness, is_valid in zip(witnesses, verdicts, strict=False):
-                    if not is_valid:
+                    if not is_valid and confirms(schema, witness, False):
                         faults.append(f"invalid: {witness}\n{text}")
                 judged = zip(variants, verdicts[len(witnesses) :], strict=True)
                 valid = [it for it, is_valid in judged if is_valid and len(list(it.iter())) < 7]
@@ -135,7 +141,7 @@ class RandomSchemas(unittest.TestCase):
                 answers = satisfiable(list(paths), "--schema", schema, "--timeout", "1")
                 confirmed += len(paths)
                 for path, answer in zip(paths, answers, strict=True):
-                    if answer["verdict"] == "no" and is_surely_valid(schema, paths[path]):
+                    if answer["verdict"] == "no" and confirms(schema, paths[path], True):
                         faults.append(f"called impossible: {path}\n{text}")
         print(
             f"\n{suffix}: {witnessed} witnesses, {unknown} of {asked} unknown,"

@@ -75,6 +75,13 @@ fn ids_are_unique_and_references_have_targets() {
 }
 
 #[test]
+fn references_are_names() {
+    let text = "<!ELEMENT a (b*)> <!ATTLIST a to IDREFS #IMPLIED> <!ELEMENT b EMPTY> <!ATTLIST b id ID #IMPLIED>";
+    let possible = ["a[@to = 'x y']"];
+    assert_paths(schema(text), &possible, &["a[@to = '0']", "a[@to = 'x 1']"]);
+}
+
+#[test]
 fn without_any_id_no_reference_is_valid() {
     let text = "<!ELEMENT a (b?)> <!ATTLIST a to IDREF #IMPLIED> <!ELEMENT b EMPTY> <!ATTLIST b to IDREFS #REQUIRED>";
     assert_paths(schema(text), &["a"], &["b", "@to"]);

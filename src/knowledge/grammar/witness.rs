@@ -127,7 +127,8 @@ impl<'a> Typed<'a> {
                 if ids.contains(target) {
                     continue;
                 } else if (keep_references || ids.is_empty())
-                    && let Some((host, name)) = hosts.next()
+                    && let Some((host, (name, values))) = hosts.next()
+                    && values.accepts(target)
                 {
                     edits.added_ids.insert(host, (name, target.to_owned()));
                     ids.insert(target.to_owned());
@@ -147,16 +148,14 @@ impl<'a> Typed<'a> {
     }
 
     /// An ID attribute that the element may have and has not.
-    fn unused_id(&self, node: NodeId) -> Option<&'a Name> {
+    fn unused_id(&self, node: NodeId) -> Option<(&'a Name, &'a Values)> {
         let declared = self
             .element(node)?
             .attributes
             .iter()
             .find(|it| it.values.role() == Role::Id)?;
-        declared
-            .name
-            .exact()
-            .filter(|name| self.document.attribute(node, name).is_none())
+        let name = declared.name.exact()?;
+        (self.document.attribute(node, name).is_none()).then_some((name, &declared.values))
     }
 }
 

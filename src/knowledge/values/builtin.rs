@@ -133,9 +133,7 @@ const LISTS: [(&str, &str); 3] = [
 /// The simple type with this local name in XML Schema's namespace.
 pub(crate) fn builtin_type(name: &str) -> Option<Datatype> {
     if let Some((_, item)) = LISTS.iter().find(|(list, _)| *list == name) {
-        let mut list = Datatype::new(Variety::List(builtin_type(item)?.into()));
-        list.restrict(Facet::MinLength(1));
-        return Some(list);
+        return builtin_type(item).map(Datatype::list_of);
     }
     if let Some(&(_, _, least, most)) = RANGES.iter().find(|(range, ..)| *range == name) {
         let mut range = builtin_type("integer")?;

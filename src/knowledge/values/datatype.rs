@@ -68,6 +68,13 @@ pub(crate) struct Bound {
 const EXACT_DIGITS: usize = 15;
 
 impl Datatype {
+    /// One item or more.
+    pub fn list_of(item: Self) -> Self {
+        let mut list = Self::new(Variety::List(item.into()));
+        list.restrict(Facet::MinLength(1));
+        list
+    }
+
     pub fn new(variety: Variety) -> Self {
         let (role, listed) = match &variety {
             Variety::List(item) if item.role == Role::Reference => (Role::Reference, None),

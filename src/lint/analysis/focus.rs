@@ -94,7 +94,7 @@ impl<'a> Focus<'a> {
     /// The path as a user would write it.
     pub fn describe(&self) -> Option<String> {
         let text = &self.path.as_ref()?.0;
-        let text = text.replace("(self::", "(");
+        let text = text.replace("(self::", "(").replace("|self::", "|");
         Some(text.strip_prefix("self::").unwrap_or(&text).to_owned())
     }
 
@@ -156,11 +156,7 @@ impl<'a> Focus<'a> {
         let Some(path) = self.path_in(statics).filter(|_| !predicates.is_empty()) else {
             return self;
         };
-        let mut text = if &*path == "/" {
-            "(/)".to_owned()
-        } else {
-            path.to_string()
-        };
+        let mut text = as_operand(&path);
         let typing = crate::pattern::typing::Typing {
             namespaces: &statics.namespaces,
             version: XPathVersion::V3_1,
@@ -180,7 +176,7 @@ impl<'a> Focus<'a> {
     /// Any one of several.
     pub fn either(all: Vec<Self>, statics: &Arc<Statics>) -> Self {
         let paths = all.iter().map(|focus| focus.path_in(statics));
-        let paths: Option<Vec<_>> = paths.map(|path| Some(format!("({})", path?))).collect();
+        let paths: Option<Vec<_>> = paths.map(|path| Some(as_operand(&path?))).collect();
         let mut all = all.into_iter();
         let first = all.next().unwrap_or(Self::UNKNOWN);
         let mut joined = all.fold(first, |one, other| Self {
@@ -202,6 +198,11 @@ impl<'a> Focus<'a> {
         joined.set_path(paths.map(|paths| format!("({})", paths.join("|"))), statics);
         joined
     }
+}
+
+/// A lone slash would take what follows it for its step.
+fn as_operand(path: &str) -> String {
+    if path == "/" { "(/)" } else { path }.to_owned()
 }
 
 /// Whether its value depends on nothing but its own focus.

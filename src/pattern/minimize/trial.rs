@@ -136,7 +136,9 @@ impl Trial<'_> {
         let touched = operands
             .iter()
             .find(|operand| operand.span.covers(candidate.span))?;
-        let name = touched.last_name().filter(|_| site.kind != Kind::Test && !has_subtypes())?;
+        let name = touched
+            .last_name()
+            .filter(|_| site.kind != Kind::Test && !has_subtypes())?;
         let rivals = operands
             .iter()
             .filter(|operand| operand.last_name().is_none_or(|other| other == name));
