@@ -12,7 +12,7 @@ use crate::base::options::{Kind, Options, XPathVersion};
 use crate::base::question::Question;
 use crate::engine::Stop;
 use crate::knowledge::setting::Setting;
-use crate::syntax::xpath::ast::Module;
+use crate::syntax::xpath::ast::{Declaration, DeclarationKind, Module};
 use crate::syntax::xpath::lexer::{TokenKind, token_at};
 use crate::syntax::xpath::{parse_xpath, parse_xquery};
 
@@ -97,9 +97,15 @@ fn as_xpath(question: Question<&str>, setting: Setting) -> Result<Option<Decisio
     Ok(Some(decision).filter(|decision| !(is_about_order && decision.verdict == Verdict::No)))
 }
 
-/// The tokens of a module outside its expressions.
+/// The tokens of a module outside its expressions and its version declaration.
 fn frame<'s>(module: &Module, source: &'s str, start: usize) -> Vec<&'s str> {
     let mut skipped = units(module).map(|unit| unit.expr.span).peekable();
+    let is_version = |it: &&Declaration| matches!(it.kind, DeclarationKind::Version(_));
+    let start = module
+        .declarations
+        .first()
+        .filter(is_version)
+        .map_or(start, |it| it.span.end);
     let (mut tokens, mut token) = (Vec::new(), token_at(source, start));
     while token.kind != TokenKind::End {
         let expression = skipped.next_if(|span| span.start <= token.start);

@@ -65,11 +65,11 @@ pub(crate) struct Collapsed {
     pub edits: Vec<Edit>,
     pub changes: Vec<Change>,
     pub proofs: Vec<Proof>,
+    /// The new clauses are not in the version that the module declares.
+    pub needs_later_version: bool,
 }
 
 /// One round of collapses and nothing else.
-///
-/// It leaves alone an expression whose rewrite would need a later version than the module declares.
 pub(crate) fn collapse_only(source: &str, setting: Setting) -> Result<Vec<Collapsed>> {
     let module = parse_xquery(source)?;
     let prolog = Prolog::of(&module, setting);
@@ -83,8 +83,9 @@ pub(crate) fn collapse_only(source: &str, setting: Setting) -> Result<Vec<Collap
     let found = units(&module)
         .filter(|_| prolog.obstacle.is_none())
         .filter_map(|unit| job.minimize(unit));
-    let allowed = found.filter(|it| !(it.needs_3_1 && older_version(&module, source).is_some()));
-    Ok(Vec::from_iter(allowed.map(|smaller| Collapsed {
+    let is_older = older_version(&module, source).is_some();
+    Ok(Vec::from_iter(found.map(|smaller| Collapsed {
+        needs_later_version: smaller.needs_3_1 && is_older,
         edits: smaller.edits,
         changes: smaller.log.changes,
         proofs: smaller.log.proofs,

@@ -46,6 +46,9 @@ pub(super) struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn minimize(&mut self, unit: Unit<'a>) -> Option<Smaller> {
+        if let Err(late) = self.setting.budget.check() {
+            self.stop = Some(late.into());
+        }
         let mut best: Option<Smaller> = None;
         let size = unit.expr.size();
         // Which of the two rules apply at all. An attempt that allows a rule finds that out.

@@ -9,6 +9,19 @@ use crate::base::limits::XQUERY_BLOCK_PARTS;
 use crate::base::span::Span;
 use crate::syntax::xpath::ast::*;
 
+/// Functions that take any nodes.
+const SAFE_FUNCTIONS: [&str; 9] = [
+    "boolean",
+    "count",
+    "data",
+    "distinct-values",
+    "empty",
+    "exists",
+    "false",
+    "not",
+    "true",
+];
+
 /// `group by`, `count`, windows and `allowing empty` leave the expression uninterpreted.
 pub(super) fn is_modelled(flwor: &Flwor) -> bool {
     let is_plain = |clause: &Clause| match clause.kind {
@@ -126,6 +139,50 @@ impl<'a> Lowerer<'a> {
         let body = self.term(rest.result, scope, rest.usage);
         self.drop_unfolded_lets(&mut draft);
         draft.finish(body)
+    }
+
+    /// Whether an `if` guards nothing that may fail. An engine may reorder what `where` joins.
+    pub(super) fn is_filter(&self, branch: &Branch, scope: Scope) -> bool {
+        let is_constructor = matches!(branch.then.unparenthesized().kind, ExprKind::Element(_));
+        !self.may_fail_on_nodes(&branch.condition, scope)
+            && (is_constructor || !self.may_fail_on_nodes(&branch.then, scope))
+    }
+
+    /// Whether some part may fail on the values that it meets, beyond meeting no node in a path.
+    pub(super) fn may_fail_on_nodes(&self, expr: &Expr, scope: Scope) -> bool {
+        let mut may_fail = false;
+        expr.walk(&mut |part| {
+            may_fail = may_fail
+                || match &part.kind {
+                    ExprKind::Comparison(it) => {
+                        let is_number = |side: &Expr| {
+                            matches!(side.unparenthesized().kind, ExprKind::Number(_))
+                        };
+                        let is_count = |side| self.only_argument(side, "count", scope).is_some();
+                        let sides = [&it.left, &it.right];
+                        !matches!(
+                            it.operator,
+                            Comparator::General(_)
+                                | Comparator::Value(Relation::Equal)
+                                | Comparator::Is
+                        ) || sides.into_iter().any(is_number) != sides.into_iter().any(is_count)
+                    }
+                    ExprKind::Call(call) => !self
+                        .function(&call.name, scope)
+                        .is_some_and(|name| SAFE_FUNCTIONS.contains(&name)),
+                    ExprKind::Typed(it) => {
+                        matches!(it.operator, TypeOperator::Cast | TypeOperator::Treat)
+                    }
+                    ExprKind::Arithmetic(_)
+                    | ExprKind::Range(_)
+                    | ExprKind::Unary { .. }
+                    | ExprKind::Concat(_)
+                    | ExprKind::Postfix { .. }
+                    | ExprKind::Special(_) => true,
+                    _ => false,
+                };
+        });
+        may_fail
     }
 
     /// `if (condition) then result else ()` is a `where`.

@@ -139,8 +139,11 @@ impl<'a> Lowerer<'a> {
             ExprKind::If {
                 branches,
                 otherwise,
-            } if branches.len() == 1 && matches!(otherwise.kind, ExprKind::Empty) => {
-                self.filtered(&branches[0], scope, usage)
+            } if let [only] = &branches[..]
+                && matches!(otherwise.kind, ExprKind::Empty)
+                && self.is_filter(only, scope) =>
+            {
+                self.filtered(only, scope, usage)
             }
             _ if self.is_condition(expr, usage) => self.test(expr, scope, usage),
             _ => match self.only_argument(expr, "distinct-values", scope) {
@@ -206,6 +209,12 @@ impl<'a> Lowerer<'a> {
                     [argument] if !matches!(argument.kind, ExprKind::Placeholder) => Some(argument),
                     _ => None,
                 }
+            }
+            ExprKind::Postfix { base, suffixes }
+                if let [Suffix::Arrow(call)] = &suffixes[..]
+                    && call.arguments.is_empty() =>
+            {
+                (self.function(&call.name, scope) == Some(function)).then_some(base)
             }
             _ => None,
         }

@@ -8,9 +8,11 @@ use super::super::form::*;
 use super::super::vocabulary::{
     ANY_ATTRIBUTE, ANY_ELEMENT, Items, NodeKind, Test, TestInfo, Var, Variable,
 };
+use super::usage::reads_focus;
 use super::{Draft, Lowerer, Scope, Tableau, Use};
 use crate::base::limits::XQUERY_BLOCK_PARTS;
 use crate::knowledge::constraint::NodeName;
+use crate::pattern::tree::reading::conjuncts;
 use crate::syntax::xpath::ast::*;
 
 impl<'a> Lowerer<'a> {
@@ -71,11 +73,14 @@ impl<'a> Lowerer<'a> {
         let typing = self
             .typing(scope)
             .with_context(matches!(step.kind, StepKind::Axis { .. }));
-        is_downward
-            && !step
-                .predicates
-                .iter()
-                .any(|predicate| typing.is_positional(&predicate.expr))
+        // This would become a `where`, which an engine may lift out of the loop that guards it.
+        let is_liftable = |part: &Expr| {
+            !reads_focus(part, self.prefixes(scope)) && self.may_fail_on_nodes(part, scope)
+        };
+        let stays_apart = |Predicate { expr, .. }: &Predicate| {
+            typing.is_positional(expr) || conjuncts(expr).into_iter().any(is_liftable)
+        };
+        is_downward && !step.predicates.iter().any(stays_apart)
     }
 
     fn steps(&mut self, steps: &'a [Step], scope: Scope, usage: Use) -> Term<'a> {
