@@ -79,5 +79,5 @@ macro_rules! fixtures {
 
 fixtures! {
     syntax_error unbound_prefix shadowed_rule dead_path constant_test redundancy ambiguous_templates
-    schema trusted_schema other_trees schematron own_checks
+    schema trusted_schema other_trees schematron own_checks xslt_3
 }

@@ -160,19 +160,17 @@ impl Arguments {
         let fixed = revisions.iter().map(|it| it.fixed).sum();
         let fixable = report.findings.iter().filter(|it| it.fix.is_some()).count();
         let mut summary = format!(
-            "{} in {}",
+            "{} {}in {}",
             count(report.findings.len(), "finding"),
+            if self.diff && fixed > 0 {
+                "would be left "
+            } else {
+                ""
+            },
             count(report.files, "file")
         );
         for (number, words) in [
-            (
-                fixed,
-                if self.diff {
-                    "more would be fixed"
-                } else {
-                    "fixed"
-                },
-            ),
+            (fixed, if self.diff { "to fix" } else { "fixed" }),
             (fixable, "fixable with --fix"),
             (report.in_baseline, "in the baseline"),
         ] {

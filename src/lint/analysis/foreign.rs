@@ -208,6 +208,15 @@ impl Loader {
             };
             self.pass(unit, tree, &Source::Key(name));
         }
+        let is_indirect = match &expr.kind {
+            ExprKind::FunctionReference { name, .. } => name.local == "key",
+            ExprKind::Postfix { suffixes, .. } => (suffixes.iter())
+                .any(|it| matches!(it, Suffix::Arrow(call) if call.name.local == "key")),
+            _ => false,
+        };
+        if is_indirect {
+            self.pass(unit, &Source::Outside, &Source::Key(None));
+        }
         let stays = matches!(&expr.kind, ExprKind::Path(path) if path.steps[..].iter().all(|it| it.primary().is_none()));
         expr.for_each_child(|child| {
             let focus = if child.new_focus && !stays {

@@ -35,10 +35,20 @@ fn is_the_context(expr: &Expr) -> bool {
     is_itself && step.separator.is_none() && step.predicates.is_empty()
 }
 
+/// The `'b'` of `@x = 'a' or 'b'`, which is a slip.
+fn is_stray_constant(chain: &Expr, operand: &Expr) -> bool {
+    let is_comparison = |it: &Expr| matches!(it.kind, ExprKind::Comparison(_));
+    matches!(&chain.unparenthesized().kind, ExprKind::Or(it) if it.operands.iter().any(is_comparison))
+        && matches!(&operand.kind, ExprKind::String(text) if !text.is_empty())
+}
+
 /// Whether the author spelled out the value of a test, or switched a part of it on or off.
 pub(crate) fn is_deliberate_test(test: &Expr) -> bool {
     let is_switch = match &test.unparenthesized().kind {
-        ExprKind::And(chain) | ExprKind::Or(chain) => chain.operands.iter().any(is_deliberate_test),
+        ExprKind::And(chain) | ExprKind::Or(chain) => {
+            let mut operands = chain.operands.iter();
+            operands.any(|it| is_deliberate_test(it) && !is_stray_constant(test, it))
+        }
         _ => arguments_of(test, &["not", "boolean", "exists", "empty"])
             .is_some_and(|arguments| arguments.iter().any(is_deliberate_test)),
     };
@@ -76,7 +86,10 @@ fn has_switch(step: &Step) -> bool {
 /// Whether a deliberate constant stands anywhere in it as a condition.
 pub(crate) fn holds_switch(expr: &Expr) -> bool {
     any_part(expr, |expr| match &expr.kind {
-        ExprKind::And(chain) | ExprKind::Or(chain) => chain.operands.iter().any(is_literal),
+        ExprKind::And(chain) | ExprKind::Or(chain) => {
+            let mut operands = chain.operands.iter();
+            operands.any(|it| is_literal(it) && !is_stray_constant(expr, it))
+        }
         ExprKind::Path(path) => is_deliberate_path(path),
         _ => false,
     })

@@ -42,6 +42,8 @@ pub(crate) enum PartKind<'a> {
         end: Option<DeadEnd<'a>>,
         /// If so, the part's focus is that of the variable.
         starts_at_variable: bool,
+        /// If so, its first step may be at a node that is no child.
+        starts_pattern: bool,
     },
     /// The test of an `if` or a `where`.
     Condition,
@@ -77,6 +79,7 @@ impl<'a> Survey<'a> {
             knowledge,
             current: focus.clone(),
             variables: Vec::new(),
+            is_pattern,
             parts: Vec::new(),
         };
         let stance = match site.role {
@@ -90,7 +93,7 @@ impl<'a> Survey<'a> {
         let is_dot = |expr| super::idiom::reads_bare_context(expr);
         if is_pattern && site.expr().is_some_and(is_dot) {
             walker.parts.clear();
-            answer = Focus::UNKNOWN;
+            (focus, answer) = (Focus::UNKNOWN, Focus::UNKNOWN);
         }
         Self {
             parts: walker.parts,
@@ -108,6 +111,8 @@ struct Walker<'a> {
     current: Focus<'a>,
     /// Those that the expression itself binds, innermost last.
     variables: Vec<(&'a QName, Focus<'a>)>,
+    /// It is in a pattern, outside the predicates.
+    is_pattern: bool,
     parts: Vec<Part<'a>>,
 }
 
@@ -254,6 +259,12 @@ impl<'a> Walker<'a> {
             focus = match (&step.kind, step.axis_and_test()) {
                 (StepKind::Context, _) if !step.follows_double_slash() => focus.clone(),
                 (_, Some((axis, test))) => {
+                    let is_at_start = self.is_pattern && step.separator.is_none();
+                    let axis = if is_at_start && step.is_document_test() {
+                        Axis::Itself
+                    } else {
+                        axis
+                    };
                     let reach = before.as_ref().map(|it| it.step(axis, test, namespaces));
                     if reach.as_ref().is_some_and(Reach::is_empty) {
                         let has_stray_parent =
@@ -280,15 +291,18 @@ impl<'a> Walker<'a> {
                 }
             };
             focus.is_node |= self.statics.versions == [XPathVersion::V1_0];
+            let is_pattern = std::mem::take(&mut self.is_pattern);
             for predicate in &step.predicates {
                 self.expr(&predicate.expr, &focus, stance);
             }
+            self.is_pattern = is_pattern;
             focus = focus.filtered(&step.predicates, self.source, &self.statics);
         }
         let bound = self.bound_start(path);
         let kind = PartKind::Path {
             end: miss,
             starts_at_variable: bound.is_some(),
+            starts_pattern: self.is_pattern,
         };
         self.note(kind, expr, bound.as_ref().unwrap_or(start), stance);
         focus

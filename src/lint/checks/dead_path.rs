@@ -27,6 +27,7 @@ pub(super) fn check(subject: Subject) -> Vec<Finding> {
             PartKind::Path {
                 end,
                 starts_at_variable,
+                starts_pattern,
             },
             ExprKind::Path(path),
         ) = (&part.kind, &part.expr.kind)
@@ -47,6 +48,11 @@ pub(super) fn check(subject: Subject) -> Vec<Finding> {
             part,
             expr,
             path,
+            kind: if *starts_pattern {
+                Kind::Match
+            } else {
+                Kind::Select
+            },
         };
         let is_plain = is_plain_descent(case.own_steps());
         let is_open = is_plain && case.starts_freely()
@@ -80,6 +86,7 @@ struct Case<'a> {
     /// The path as it is read from the part's focus.
     expr: &'a Expr,
     path: &'a Path,
+    kind: Kind,
 }
 
 fn with_dot_first(expr: &Expr, path: &Path) -> Expr {
@@ -128,7 +135,7 @@ impl<'a> Case<'a> {
     fn is_dead(self, expr: &Expr, focus: &Focus, world: World) -> Option<Proved> {
         let source = self.source();
         let question = Question::Satisfiable(Query { expr, source });
-        (self.subject.asker).proves(question, Kind::Select, focus, &self.part.statics, world)
+        (self.subject.asker).proves(question, self.kind, focus, &self.part.statics, world)
     }
 
     /// The step that the schema rules out, unless an assertion forbids it on purpose.
@@ -138,6 +145,17 @@ impl<'a> Case<'a> {
         let is_slip = miss.is_undeclared || miss.suggestion.is_some() || end.has_stray_parent;
         let profile = self.subject.asker.profile;
         if self.part.stance == Stance::Forbids && !is_slip && !profile.trusts_schema {
+            return None;
+        }
+        // `@*|node()` copies whatever there is.
+        let is_wild = matches!(
+            step.axis_and_test(),
+            Some((
+                Axis::Child | Axis::Attribute,
+                NodeTest::Any | NodeTest::Kind(KindTest::Node)
+            ))
+        );
+        if is_wild && self.path.steps.len() == 1 && !profile.trusts_schema {
             return None;
         }
         let mut finding = Finding::new(CHECK, self.subject.site, step.head, &miss.message);

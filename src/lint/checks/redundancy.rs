@@ -78,6 +78,9 @@ fn in_paths(subject: Subject, world: World) -> Option<Reduction> {
     {
         reduction.caveat = Some("`xsl:next-match` may run this template once for each branch");
     }
+    if subject.site.is_watched {
+        reduction.caveat = Some("it may raise an error that `xsl:catch` waits for");
+    }
     if world == World::Schema {
         reduction.caveat = Some("it still matters on a document that is not valid");
     }
@@ -199,7 +202,7 @@ fn report(subject: Subject, reduction: Reduction, world: World) -> Vec<Finding> 
     let site = subject.site;
     let replacement = apply_within(site.text(), reduction.span, reduction.edits.iter().cloned());
     let edits = file_edits(site, &reduction.edits).filter(|_| reduction.caveat.is_none());
-    // The changes of a collapse, or those to one line, hang together, so they make one finding.
+    // The changes of a collapse, or those of one sort to one line, hang together, so they make one finding.
     let is_collapse = reduction
         .changes
         .first()
@@ -208,18 +211,21 @@ fn report(subject: Subject, reduction: Reduction, world: World) -> Vec<Finding> 
     let line = |change: &Change| site.place(span(change)).line();
     let lines: Vec<_> = reduction
         .changes
-        .chunk_by(|one, other| is_collapse || line(one) == line(other))
+        .chunk_by(|one, other| {
+            is_collapse
+                || (line(one), &check_for(one).name) == (line(other), &check_for(other).name)
+        })
         .collect();
     let findings = lines.len();
     let fix = edits.map(|edits| Arc::new(Fix { edits, findings }));
     let finding = |changes: &[Change]| {
         let first = &changes[0];
-        let check = match first.kind {
-            ChangeKind::Branch | ChangeKind::Empty => redundant_branch::CHECK,
-            ChangeKind::Predicate => redundant_predicate::CHECK,
-            ChangeKind::Navigation => redundant_navigation::CHECK,
-        };
-        let mut finding = Finding::new(check, site, span(first), as_finding(&first.message));
+        let mut finding = Finding::new(
+            check_for(first),
+            site,
+            span(first),
+            as_finding(&first.message),
+        );
         finding.replacement = Some(replacement.clone());
         finding
             .notes
@@ -232,6 +238,14 @@ fn report(subject: Subject, reduction: Reduction, world: World) -> Vec<Finding> 
         subject.qualify(finding, world)
     };
     lines.into_iter().map(finding).collect()
+}
+
+fn check_for(change: &Change) -> Check {
+    match change.kind {
+        ChangeKind::Branch | ChangeKind::Empty => redundant_branch::CHECK,
+        ChangeKind::Predicate => redundant_predicate::CHECK,
+        ChangeKind::Navigation => redundant_navigation::CHECK,
+    }
 }
 
 /// The minimizer says what it did, and a finding says what is so.

@@ -32,6 +32,8 @@ pub(super) fn reduce(subject: Subject) -> Option<Reduction> {
     let after = apply_within(site.text(), span, found.edits.iter().cloned());
     let caveat = if changes.iter().any(|it| it.kind == ChangeKind::Empty) {
         Some("that would also remove a dead path")
+    } else if found.needs_later_version {
+        Some("the new clauses need XQuery 3.1")
     } else {
         (comments(&after) < comments(span.text(site.text()))).then_some("that would lose a comment")
     };

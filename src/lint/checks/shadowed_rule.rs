@@ -177,7 +177,9 @@ fn branch(subject: Subject, ranking: &Ranking, index: usize) -> Option<Cover> {
                 loser.expr.span.text(loser.site.text()),
             )
     };
-    if !contests.iter().all(|winners| winners.iter().any(may_win)) {
+    // XSLT 3.0's `.[test]` matches atomic values too, of which the questions know nothing.
+    if reads_bare_context(loser.expr) || !contests.iter().all(|winners| winners.iter().any(may_win))
+    {
         return None;
     }
     let mut covers = contests.iter().map(|winners| {

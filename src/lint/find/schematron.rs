@@ -290,6 +290,7 @@ impl<'a> Walker<'a> {
             statics: Arc::clone(&self.statics),
             context,
             may_be_temporary: false,
+            is_watched: false,
             states_priority: false,
             owner: element.place.clone(),
             slot: format!("sch:{}/@{attribute}", element.name.local),

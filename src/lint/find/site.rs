@@ -23,6 +23,8 @@ pub(crate) struct Site {
     pub context: Context,
     /// Whether a stylesheet that is not in sight may well run it on a tree that no parser makes.
     pub may_be_temporary: bool,
+    /// Whether it stands inside `xsl:try`.
+    pub is_watched: bool,
     /// Whether it is the pattern of a template with a `priority`.
     pub states_priority: bool,
     /// The element that it belongs to. In XQuery it lies past the end.

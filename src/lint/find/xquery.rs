@@ -55,6 +55,7 @@ pub(super) fn find(file: &Arc<File>, unit: &mut Unit) {
         statics: Arc::clone(statics),
         context,
         may_be_temporary: false,
+        is_watched: false,
         states_priority: false,
         owner: Place::new(file, Span::new(usize::MAX, usize::MAX)),
         slot: "xquery".to_owned(),
@@ -104,7 +105,13 @@ fn statics(module: &Module) -> Statics {
         match &declaration.kind {
             DeclarationKind::Version(version) => statics.knows_prefixes = is_standard(version),
             DeclarationKind::Namespace { prefix, uri } => statics.namespaces.bind(prefix, uri),
-            DeclarationKind::Import { prefix, uri, .. } => {
+            DeclarationKind::Import {
+                prefix,
+                uri,
+                schema,
+                ..
+            } => {
+                statics.is_modelled &= !schema;
                 prefix
                     .iter()
                     .for_each(|prefix| statics.namespaces.bind(prefix, uri));

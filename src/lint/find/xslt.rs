@@ -10,7 +10,7 @@ use super::{
 };
 use crate::base::budget::{deeper, with_stack_for};
 use crate::base::error::Error;
-use crate::base::name::{Name, Namespaces};
+use crate::base::name::{Name, Namespaces, XML_NAMESPACE};
 use crate::base::span::Span;
 use crate::lint::source::{Element, Mapped, Node};
 use crate::syntax::xpath::ast::{Axis, ExprKind, NodeTest};
@@ -25,7 +25,8 @@ pub(super) fn is_stylesheet(root: &Element) -> bool {
 }
 
 pub(super) fn find(root: &Element, finder: Finder, catalog: &Catalog, unit: &mut Unit) {
-    let statics = Statics::new(Namespaces::default(), Statics::XPATH_3);
+    let mut statics = Statics::new(Namespaces::default(), Statics::XPATH_3);
+    statics.is_modelled = root.elements().all(|it| it.name.local != "import-schema");
     let mut scope = Scope::new(statics, Namespaces::default()).inside(root);
     if root.name.namespace != XSLT {
         scope.context = Context::Root;
@@ -41,6 +42,7 @@ pub(super) fn find(root: &Element, finder: Finder, catalog: &Catalog, unit: &mut
         let Some(href) = element.word("href") else {
             continue;
         };
+        let href = &rebased(&rebased(href, element), root);
         let is_library = href.contains(':') && !href.starts_with("file:");
         match finder.follow(href, element, catalog) {
             Ok(file) => unit.declarations.push(Declaration::Module(Reference {
@@ -67,6 +69,7 @@ pub(super) fn declaration(element: &Element, outer: &Scope, body: usize, unit: &
             walker.pass(Source::Key(name.map(|it| it.local)), Source::Body(body));
             Context::Node
         }
+        (XSLT, "attribute-set") => return walker.attribute_set(element, &scope, name),
         (XSLT, "import-schema") => return,
         (XSLT, _) | (EXSLT_FUNCTIONS, "function") => Context::Unknown,
         _ => return,
@@ -125,8 +128,34 @@ impl<'a> Walker<'a> {
         }));
     }
 
+    /// It is called like a named template, and so may hand on the node of its user.
+    fn attribute_set(mut self, element: &Element, scope: &Scope, name: Option<Name>) {
+        self.instruction(element, &scope.with(Context::Unknown));
+        self.unit.declarations.push(Declaration::Template(Template {
+            pattern: None,
+            name: name.map(as_attribute_set),
+            modes: Vec::new(),
+            is_uncertain: true,
+            priority: None,
+            has_next_match: self.has_next_match,
+            calls: self.calls,
+            body: self.body,
+        }));
+    }
+
     /// An element and all that it holds. `scope` is the one inside it.
     fn instruction(&mut self, element: &Element, scope: &Scope) {
+        let standard = if element.name.namespace == XSLT {
+            ""
+        } else {
+            XSLT
+        };
+        let sets = element
+            .attribute_in(standard, "use-attribute-sets")
+            .into_iter();
+        let sets = sets.flat_map(|names| names.text().split_ascii_whitespace());
+        self.calls
+            .extend(sets.map(|name| as_attribute_set(expand(name, element))));
         if element.name.namespace != XSLT {
             return self.other_element(element, scope);
         }
@@ -277,6 +306,7 @@ impl<'a> Walker<'a> {
             "apply-templates" | "next-match" | "apply-imports" => {
                 self.has_next_match |= local == "next-match";
                 let modes = match element.word("mode").unwrap_or("#default") {
+                    _ if element.attribute("_mode").is_some() => vec![Mode::All],
                     token if token == "#current" || local != "apply-templates" => {
                         self.modes.clone()
                     }
@@ -389,6 +419,7 @@ impl<'a> Walker<'a> {
             statics: Arc::clone(&scope.statics),
             context: scope.context,
             may_be_temporary: self.modes != [Mode::Unnamed] && scope.context != Context::Root,
+            is_watched: scope.is_watched,
             states_priority: element.attribute("priority").is_some(),
             owner: element.place.clone(),
             slot,
@@ -396,6 +427,21 @@ impl<'a> Walker<'a> {
         });
         Some(id)
     }
+}
+
+/// A name that no template can have.
+fn as_attribute_set(name: Name) -> Name {
+    Name::new(name.namespace, format!("@{}", name.local))
+}
+
+/// A reference, made relative to the file itself where `xml:base` says otherwise.
+fn rebased(href: &str, element: &Element) -> String {
+    let is_relative = !href.starts_with('/') && !href.contains(':');
+    let base = element
+        .attribute_in(XML_NAMESPACE, "base")
+        .filter(|_| is_relative);
+    let folder = base.and_then(|base| base.text().rsplit_once('/'));
+    folder.map_or_else(|| href.to_owned(), |(folder, _)| format!("{folder}/{href}"))
 }
 
 /// The local name of the elements that a site selects, if it is a path that ends in one.

@@ -23,6 +23,8 @@ pub(super) struct Scope {
     pub extensions: Vec<String>,
     pub expands_text: bool,
     pub is_conditional: bool,
+    /// It is inside `xsl:try`.
+    pub is_watched: bool,
     /// How many elements of the same top-level element lie around it.
     pub depth: usize,
 }
@@ -38,6 +40,7 @@ impl Scope {
             extensions: Vec::new(),
             expands_text: false,
             is_conditional: false,
+            is_watched: false,
             depth: 0,
         }
     }
@@ -62,6 +65,7 @@ impl Scope {
             scope.declared = Arc::clone(&element.namespaces);
             Arc::make_mut(&mut scope.statics).namespaces = namespaces;
         }
+        scope.is_watched |= element.name.namespace == XSLT && element.name.local == "try";
         let standard = if element.name.namespace == XSLT {
             ""
         } else {
@@ -89,7 +93,7 @@ impl Scope {
             }
             "xpath-default-namespace" => Arc::make_mut(statics).namespaces.bind("", value),
             "default-collation" => {
-                Arc::make_mut(statics).is_modelled = value == CODEPOINT_COLLATION
+                Arc::make_mut(statics).is_modelled &= value == CODEPOINT_COLLATION
             }
             "_version" | "_xpath-default-namespace" | "_default-collation" => {
                 Arc::make_mut(statics).is_modelled = false;
