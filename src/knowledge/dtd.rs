@@ -66,6 +66,21 @@ pub(super) fn grammar_of(
             .map_err(|error| error.in_file(origin))?;
         builder.grammar.types.push(element);
     }
+    let is_loose = |it: &AttributeDeclaration| {
+        let has_default = it
+            .presence
+            .default_value()
+            .is_some_and(|uri| !uri.is_empty());
+        has_default && !matches!(it.presence, Presence::Fixed(_))
+    };
+    for attribute in dtd.attributes.values().flatten() {
+        if declared_prefix(&attribute.name).is_some() && is_loose(attribute) {
+            notes.insert(format!(
+                "{origin} does not fix `{}`; documents are taken to keep its default",
+                attribute.name
+            ));
+        }
+    }
     for (prefix, uris) in &builder.bindings {
         match uris.first() {
             Some(uri) if uris.len() == 1 => builder.grammar.prefixes.bind(*prefix, *uri),
@@ -207,6 +222,7 @@ impl<'a> Builder<'a> {
             attributes.push(AttributeUse {
                 name: NameClass::Exact(name),
                 required,
+                prohibited: false,
                 values: self.values(declared),
             });
         }

@@ -77,7 +77,7 @@ fn ids_are_unique_and_references_have_targets() {
 #[test]
 fn references_are_names() {
     let text = "<!ELEMENT a (b*)> <!ATTLIST a to IDREFS #IMPLIED> <!ELEMENT b EMPTY> <!ATTLIST b id ID #IMPLIED>";
-    let possible = ["a[@to = 'x y']"];
+    let possible = ["a[@to = 'x x']"];
     assert_paths(schema(text), &possible, &["a[@to = '0']", "a[@to = 'x 1']"]);
 }
 
@@ -241,4 +241,15 @@ fn a_dtd_may_be_in_any_encoding() {
             &["cafe"],
         );
     }
+}
+
+#[test]
+fn a_witness_declares_a_prefix_only_where_it_may() {
+    let text = "<!ELEMENT a EMPTY> <!ELEMENT r (a)> <!ATTLIST r xmlns:t CDATA #FIXED 'urn:t'> <!ATTLIST a t:x CDATA #IMPLIED>";
+    assert_eq!(
+        witness(schema(text), "//a/@t:x"),
+        r#"<r xmlns:t="urn:t"><a t:x=""/></r>"#
+    );
+    let decision = reasoner(schema(text)).satisfiable("/a/@t:x").unwrap();
+    assert_ne!(decision.verdict, Verdict::Yes);
 }

@@ -384,3 +384,65 @@ fn faults_name_their_place_and_cause() {
         );
     }
 }
+
+#[test]
+fn a_wildcard_does_not_make_an_element_nillable() {
+    let text = xsd("<xs:element name='m'/>");
+    assert_paths(
+        schema(&text),
+        &["/m[@x]", "/m[@xsi:type]"],
+        &["/m[@xsi:nil]"],
+    );
+}
+
+#[test]
+fn simple_content_has_text_as_its_type_says() {
+    let text = xsd(&root(
+        "<xs:sequence><xs:element name='i' type='xs:int'/><xs:element name='s' type='xs:string'/>
+         <xs:element name='e'><xs:complexType/></xs:element></xs:sequence>",
+    ));
+    assert_paths(
+        schema(&text),
+        &["/r/i[text()]", "/r/s[not(text())]", "/r/e[comment()]"],
+        &["/r/i[not(text())]", "/r/i[not(node())]", "/r/e[text()]"],
+    );
+}
+
+#[test]
+fn witnesses_take_everyday_values() {
+    let text = xsd(&root(
+        "<xs:attribute name='u' type='xs:anyURI'/><xs:attribute name='d' type='xs:date'/>
+         <xs:attribute name='p' type='xs:duration'/><xs:attribute name='n' type='xs:NMTOKEN'/>",
+    ));
+    let possible = [
+        "/r[@u = 'http://a.org/?x=1#y']",
+        "/r[@u = 'mailto:a@b.c']",
+        "/r[@d = '2000-02-29']",
+        "/r[@p = 'PT5S']",
+        "/r[@n = 'é']",
+    ];
+    assert_paths(schema(&text), &possible, &[]);
+    for doubtful in [
+        "/r[@d = '1900-02-29']",
+        "/r[@p = 'PTS']",
+        "/r[@u = 'http://a:b/']",
+    ] {
+        let decision = reasoner(schema(&text)).satisfiable(doubtful).unwrap();
+        assert_ne!(decision.verdict, Verdict::Yes, "{doubtful}");
+    }
+}
+
+#[test]
+fn no_witness_repeats_a_key_by_its_spelling_or_a_default() {
+    let text = xsd(
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='w' maxOccurs='2'>
+           <xs:complexType><xs:attribute name='d' type='xs:decimal' default='7'/></xs:complexType>
+         </xs:element></xs:sequence></xs:complexType>
+         <xs:unique name='U'><xs:selector xpath='w'/><xs:field xpath='@d'/></xs:unique></xs:element>",
+    );
+    assert_paths(schema(&text), &["/r[w/@d = '1'][w/@d = '2']"], &[]);
+    for query in ["/r[w/@d = '1'][w/@d = '1.0']", "/r[w[2]][not(w/@d)]"] {
+        let decision = reasoner(schema(&text)).satisfiable(query).unwrap();
+        assert_ne!(decision.verdict, Verdict::Yes, "{query}");
+    }
+}

@@ -8,7 +8,7 @@ use crate::xml::{Document, NodeId, NodeKind};
 #[derive(Clone, Debug)]
 pub(crate) struct Identity {
     pub name: String,
-    /// Every selected element must have every field.
+    /// Every selected element must have every field: it is a key, or a default could fill a gap.
     pub is_key: bool,
     /// For a `keyref`, the local name of its key.
     pub refers_to: Option<String>,
@@ -23,7 +23,10 @@ pub(super) fn identities_hold(document: &Document, scoped: &[(NodeId, &Identity)
             return false;
         };
         let Some(key) = &identity.refers_to else {
-            return rows.len() == BTreeSet::from_iter(&rows).len();
+            let values = rows
+                .iter()
+                .map(|row| Vec::from_iter(row.iter().map(|it| loosely(it))));
+            return rows.len() == BTreeSet::from_iter(values).len();
         };
         let keys = scoped
             .iter()
@@ -34,6 +37,18 @@ pub(super) fn identities_hold(document: &Document, scoped: &[(NodeId, &Identity)
             .collect();
         rows.iter().all(|row| targets.contains(row))
     })
+}
+
+/// The same for any two spellings of a number or a truth, which may be one key.
+fn loosely(value: &str) -> String {
+    match value {
+        "true" => "1".to_owned(),
+        "false" => "0".to_owned(),
+        _ => value.parse().map_or_else(
+            |_| value.to_owned(),
+            |number: f64| (number + 0.0).to_string(),
+        ),
+    }
 }
 
 impl Identity {

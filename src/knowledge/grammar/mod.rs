@@ -76,6 +76,7 @@ impl ElementType {
         self.attributes
             .iter()
             .find(|declared| declared.name.admits(name))
+            .filter(|declared| !declared.prohibited)
     }
 }
 
@@ -208,6 +209,8 @@ pub(crate) struct AttributeUse {
     pub name: NameClass,
     /// An attribute with a default is not required: not every parser fills it in.
     pub required: bool,
+    /// It is listed only so that the wildcard after it does not admit the name.
+    pub prohibited: bool,
     pub values: Values,
 }
 
@@ -236,6 +239,17 @@ impl Grammar {
             }
         }
         scope
+    }
+
+    /// The document element that a DTD lets declare the most prefixes, if any may declare one.
+    pub fn most_declaring_root(&self) -> Option<&Name> {
+        let roots = self.roots.iter().map(|&root| &self.types[root as usize]);
+        let counted = roots
+            .filter_map(|root| Some((root.spelling.as_ref()?.bindings.len(), root.name.exact()?)));
+        counted
+            .filter(|(count, _)| *count > 0)
+            .max_by_key(|(count, _)| *count)
+            .map(|(_, name)| name)
     }
 
     /// The content that tells exactly which children, in whatever order, a type may have.

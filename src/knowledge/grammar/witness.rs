@@ -64,9 +64,11 @@ impl<'a> Typed<'a> {
         let mended = [false, true]
             .into_iter()
             .filter_map(|keep_references| self.mend_ids(keep_references));
-        let written = mended.map(|edits| Witness {
-            document: Writer::new(self, &edits, preferred).finish(),
-            context: self.document.locate(context),
+        let written = mended.filter_map(|edits| {
+            Some(Witness {
+                document: Writer::new(self, &edits, preferred).finish()?,
+                context: self.document.locate(context),
+            })
         });
         let mut witnesses: Vec<_> = written.collect();
         witnesses.dedup();
@@ -105,11 +107,11 @@ impl<'a> Typed<'a> {
         };
         let mut edits = Edits::default();
         let mut ids: BTreeSet<_> = with_role(Role::Id)
-            .map(|(node, _)| document.string_value(node).to_owned())
+            .map(|(node, _)| document.string_value(node).trim_ascii().to_owned())
             .collect();
         let mut seen = BTreeSet::new();
         for (node, _) in with_role(Role::Id) {
-            let id = document.string_value(node);
+            let id = document.string_value(node).trim_ascii();
             if !seen.insert(id) {
                 let mut numbered = (ids.len() + 1..).map(|number| format!("{id}{number}"));
                 edits.values.extend(
@@ -166,6 +168,8 @@ struct Writer<'a> {
     prefixes: BTreeMap<&'a str, String>,
     /// The bindings in scope, outermost first.
     scope: Vec<(String, &'a str)>,
+    /// An element had to declare a prefix that the DTD lets only others declare.
+    is_misspelled: bool,
     xml: String,
 }
 
@@ -217,13 +221,14 @@ impl<'a> Writer<'a> {
             edits,
             prefixes,
             scope,
+            is_misspelled: false,
             xml: String::new(),
         }
     }
 
-    fn finish(mut self) -> String {
+    fn finish(mut self) -> Option<String> {
         self.children(NodeId::ROOT);
-        self.xml
+        (!self.is_misspelled).then_some(self.xml)
     }
 
     fn children(&mut self, parent: NodeId) {
@@ -263,6 +268,12 @@ impl<'a> Writer<'a> {
         for (name, value) in written.chain(added).collect::<Vec<_>>() {
             self.attribute(element, name, value, outer_scope);
         }
+        self.is_misspelled |= element.spelling.as_ref().is_some_and(|spelling| {
+            self.scope[outer_scope..].iter().any(|(prefix, _)| {
+                self.typed.grammar.prefixes.uri(prefix).is_some()
+                    && spelling.bindings.iter().all(|it| it.prefix != *prefix)
+            })
+        });
         if document.children(node).next().is_none() {
             self.xml += "/>";
         } else {

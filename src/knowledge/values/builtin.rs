@@ -214,29 +214,28 @@ impl Builtin {
     /// Whether the pattern allows the string although some validator may not.
     fn is_doubtful(&self, value: &str) -> bool {
         const VALIDATED_DIGITS: usize = 18;
-        let is_plain_in_uri = |next: char| next.is_ascii_alphanumeric() || "-._~/".contains(next);
         match self.name {
-            "anyURI" => {
-                let rest = ["http://", "https://", "urn:", "#"]
-                    .iter()
-                    .find_map(|start| value.strip_prefix(start));
-                !rest
-                    .unwrap_or(value)
-                    .chars()
-                    .all(|next| is_plain_in_uri(next) || (next == ':' && value.starts_with("urn:")))
-            }
+            "anyURI" => !is_plain_uri(value),
             "QName" => value.contains(':'),
             "gMonth" if value.len() > "--01".len() => true,
             _ if self.form == DURATION || self.base == "duration" => {
-                value.ends_with(['P', 'T', 'S'])
+                value.ends_with(['P', 'T'])
+                    || value.contains('.')
+                    || value.trim_end_matches('S').ends_with(['T', 'H', 'M'])
+                        && value.ends_with('S')
             }
-            _ if self.is_date() => value.contains("-02-29") || value.contains("0000"),
+            _ if self.is_date() => {
+                value.contains("0000")
+                    || value
+                        .split_once("-02-29")
+                        .is_some_and(|(year, _)| !is_leap(year))
+            }
             _ if self.is_number() => {
                 value.len() > VALIDATED_DIGITS
                     || value.starts_with('+')
                     || value.ends_with(['e', 'E', '+', '-'])
             }
-            _ => !self.form.is_empty() && !value.is_ascii(),
+            _ => false,
         }
     }
 
@@ -259,4 +258,36 @@ impl Builtin {
             _ => "x".repeat(length),
         }
     }
+}
+
+fn is_leap(year: &str) -> bool {
+    let is_leap = |year: u32| {
+        year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400))
+    };
+    year.parse().is_ok_and(is_leap)
+}
+
+/// Whether every validator takes it for a URI reference.
+fn is_plain_uri(value: &str) -> bool {
+    let is_word = |text: &str, signs: &str| {
+        text.chars()
+            .all(|next| next.is_ascii_alphanumeric() || signs.contains(next))
+    };
+    let (main, fragment) = value.split_once('#').unwrap_or((value, ""));
+    let rest = match main.split_once(':') {
+        Some((scheme, rest))
+            if scheme.starts_with(char::is_alphabetic)
+                && is_word(scheme, "+-.")
+                && !rest.is_empty() =>
+        {
+            rest
+        }
+        Some(_) => return false,
+        None => main,
+    };
+    let host = rest
+        .strip_prefix("//")
+        .and_then(|it| it.split(['/', '?']).next());
+    let signs = "-._~/:@?=&+,;";
+    host.is_none_or(|host| is_word(host, "-._")) && is_word(rest, signs) && is_word(fragment, signs)
 }

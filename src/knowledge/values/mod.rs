@@ -110,6 +110,15 @@ impl Values {
         self.validity(value) == Validity::Valid
     }
 
+    pub fn is_only_empty(&self) -> bool {
+        self.exact
+            && self
+                .enumeration
+                .iter()
+                .flat_map(|it| it.iter())
+                .all(String::is_empty)
+    }
+
     /// Whether the string is surely invalid. Proofs may read this.
     pub fn rejects(&self, value: &str) -> bool {
         self.validity(value) == Validity::Invalid

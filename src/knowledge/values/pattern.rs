@@ -16,8 +16,9 @@ const FUEL: usize = 200_000;
 pub(crate) struct Pattern {
     /// Absent if the text is no regular expression.
     root: Option<Node>,
-    /// It names Unicode categories, which are known here for ASCII only.
-    has_categories: bool,
+    /// Its classes are known up to this character: categories for ASCII, and the letters of names,
+    /// on which editions of XML differ, for Latin-1.
+    known_up_to: char,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,12 +45,12 @@ impl Pattern {
         let mut parser = Parser {
             rest: text,
             depth: 0,
-            has_categories: false,
+            known_up_to: char::MAX,
         };
         let root = parser.choice().filter(|_| parser.rest.is_empty());
         Self {
             root,
-            has_categories: parser.has_categories,
+            known_up_to: parser.known_up_to,
         }
     }
 
@@ -58,7 +59,7 @@ impl Pattern {
         let root = self
             .root
             .as_ref()
-            .filter(|_| !self.has_categories || value.is_ascii());
+            .filter(|_| characters.iter().all(|&it| it <= self.known_up_to));
         match root.and_then(|root| root.ends(&characters, BTreeSet::from([0]), &mut { FUEL })) {
             Some(ends) => ends.contains(&characters.len()).into(),
             None => Validity::Unsure,
@@ -225,7 +226,7 @@ fn category(character: char) -> &'static str {
 struct Parser<'a> {
     rest: &'a str,
     depth: usize,
-    has_categories: bool,
+    known_up_to: char,
 }
 
 impl Parser<'_> {
@@ -331,7 +332,11 @@ impl Parser<'_> {
     fn escape(&mut self) -> Option<Class> {
         let letter = self.next()?;
         let named = |name: &str| Class::Category(name.to_owned());
-        self.has_categories |= "dDwWpPiIcC".contains(letter);
+        self.known_up_to = self.known_up_to.min(match letter.to_ascii_lowercase() {
+            'd' | 'w' | 'p' => '\x7f',
+            'i' | 'c' => 'ÿ',
+            _ => char::MAX,
+        });
         let class = match letter {
             'n' => Class::Range('\n', '\n'),
             'r' => Class::Range('\r', '\r'),

@@ -112,6 +112,7 @@ impl<'a> Builder<'a> {
         Ok(AttributeUse {
             name: NameClass::Exact(declaration.name()?),
             required: written.get("use") == Some("required"),
+            prohibited: false,
             values: Values::of(datatype),
         })
     }

@@ -122,7 +122,11 @@ impl<'a> Builder<'a> {
                 variants.extend(self.variants(chosen, 0)?);
             }
         }
-        let identities: Vec<_> = element.children.iter().filter_map(identity).collect();
+        let identities: Vec<_> = element
+            .children
+            .iter()
+            .filter_map(|it| identity(it, &self.defaulted))
+            .collect();
         self.widenings
             .extend((!identities.is_empty()).then_some(Widening::Keys));
         let template = ElementType {
@@ -145,7 +149,7 @@ impl<'a> Builder<'a> {
                 .into_iter()
                 .chain(nil.filter(|_| element.literal("fixed").is_none()))
             {
-                types.push(self.add(each)?);
+                types.push(self.add(without_stray_xsi(each))?);
             }
         }
         Ok(types)
@@ -257,7 +261,14 @@ impl<'a> Builder<'a> {
             (Body::Simple(datatype), Some(fixed), _) => {
                 Values::of(fixed_at(datatype.clone(), fixed))
             }
-            (Body::Simple(datatype), None, Some(_)) => Values::of(datatype.clone()),
+            (Body::Simple(datatype), None, Some(default)) => {
+                let values = Values::of(datatype.clone());
+                // The default need not suit a type that `xsi:type` has chosen.
+                if values.rejects(default) {
+                    return Ok(());
+                }
+                values
+            }
             (Body::Elements { is_mixed: true, .. }, Some(fixed), _) => {
                 plain.content = self.content(&Model::Sequence(Vec::new()))?.0;
                 Values::exactly([fixed.to_owned()])
@@ -291,7 +302,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn identity(component: &Component) -> Option<Identity> {
+fn identity(component: &Component, defaulted: &FxHashSet<String>) -> Option<Identity> {
     let paths = |kind| {
         let parts = component
             .children
@@ -301,9 +312,15 @@ fn identity(component: &Component) -> Option<Identity> {
             .filter_map(|part| part.get("xpath"))
             .map(str::to_owned)
     };
+    let has_default = |field: String| {
+        field
+            .rsplit(['@', '/', ':'])
+            .next()
+            .is_some_and(|local| defaulted.contains(local.trim()))
+    };
     matches!(component.kind, "key" | "keyref" | "unique").then(|| Identity {
         name: component.get("name").unwrap_or_default().to_owned(),
-        is_key: component.kind == "key",
+        is_key: component.kind == "key" || paths("field").any(has_default),
         refers_to: component
             .get("refer")
             .map(|key| split_name(key).1.to_owned()),
@@ -312,12 +329,45 @@ fn identity(component: &Component) -> Option<Identity> {
     })
 }
 
+/// Adds the local names of the attributes that a validator fills in where they are missing.
+pub(super) fn add_defaulted(component: &Component, names: &mut FxHashSet<String>) {
+    if component.kind == "attribute"
+        && component
+            .literal("default")
+            .or(component.literal("fixed"))
+            .is_some()
+    {
+        let referred = component.reference("ref").map(|name| name.local.as_str());
+        names.extend(component.get("name").or(referred).map(str::to_owned));
+    }
+    component
+        .children
+        .iter()
+        .for_each(|child| add_defaulted(child, names));
+}
+
 fn xsi(local: &str, required: bool, values: Values) -> AttributeUse {
     AttributeUse {
         name: NameClass::Exact(Name::new(XSI_NAMESPACE, local)),
         required,
+        prohibited: false,
         values,
     }
+}
+
+/// A wildcard does not give a declared element the `xsi:nil` or `xsi:type` that it lacks.
+fn without_stray_xsi(mut element: ElementType) -> ElementType {
+    for local in ["nil", "type"] {
+        let admitting = element.attribute(&Name::new(XSI_NAMESPACE, local));
+        if admitting.is_some_and(|it| it.name.exact().is_none()) {
+            let stray = AttributeUse {
+                prohibited: true,
+                ..xsi(local, false, Values::default())
+            };
+            element.attributes.insert(0, stray);
+        }
+    }
+    element
 }
 
 /// Whether an element that has a global declaration can be valid without obeying it.

@@ -99,6 +99,8 @@ struct Builder<'a> {
     global_names: Arc<FxHashSet<Name>>,
     /// Some local declaration or wildcard lets a global element's name off its declaration.
     has_unchecked_globals: bool,
+    /// The local names of attributes with a default.
+    defaulted: FxHashSet<String>,
     datatypes: FxHashMap<Type<'a>, Arc<Datatype>>,
     shapes: FxHashMap<Type<'a>, Rc<Shape>>,
     declared: FxHashMap<&'a Component, Vec<TypeId>>,
@@ -124,7 +126,14 @@ impl<'a> Builder<'a> {
         let mut definitions = ["element", "type", "group"]
             .into_iter()
             .flat_map(|space| globals.all(space));
+        let mut defaulted = FxHashSet::default();
+        for space in ["element", "type", "group", "attribute", "attributeGroup"] {
+            globals
+                .all(space)
+                .for_each(|(_, it)| elements::add_defaulted(it, &mut defaulted));
+        }
         Ok(Self {
+            defaulted,
             hierarchy: Hierarchy::new(globals)?,
             origin: path
                 .file_name()
