@@ -102,7 +102,7 @@ fn placed<'a>(lowering: &mut Lowering<'a>, formula: Formula, scope: Scope<'a>) -
     let is_context = lowering.is_context();
     let here = lowering.formulas.and(formula, is_context);
     if let Some(context) = scope.context.filter(|_| scope.kind != Kind::Match) {
-        let route = lowering.of(context).matches(context.expr);
+        let route = lowering.of(context).contexts(context.expr);
         return lowering.formulas.reaches(&route.legs, here);
     }
     here

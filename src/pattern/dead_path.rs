@@ -134,6 +134,7 @@ impl<'a> Walk<'a> {
             ExprKind::Union(chain) => {
                 self.alternatives(&chain.operands, |operand| self.pattern(operand, anywhere))
             }
+            ExprKind::IntersectExcept(chain) => self.pattern(&chain.operands[0], anywhere),
             // In a pattern these match a node that is no child.
             ExprKind::Path(path)
                 if path

@@ -130,7 +130,12 @@ pub(crate) fn decide_parsed(
         }
         outcome => outcome.ok(),
     };
-    let first_try = replay.first_try(&search, model)?;
+    let mut first_try = replay.first_try(&search, model)?;
+    if matches!(first_try, Err(Obstacle::Invalid))
+        && let Some(witness) = replay.under_declaring_root(&mut search, claim.formula)?
+    {
+        first_try = Ok(witness);
+    }
     if first_try.is_err()
         && let Some(proof) = by_congruence(question, scope, setting)?
     {
@@ -325,7 +330,7 @@ fn reason(obstacle: &Obstacle, search: &Search<'_>, has_model: bool) -> String {
         (_, Some(text)) => format!("`{text}` is not modelled"),
         (Obstacle::Evaluation(failure), None) => format!("on the candidate witness, {failure}"),
         (Obstacle::Spurious, None) => {
-            "the answer depends on how text adds up, or on what an unbound prefix stands for".into()
+            "the answer depends on how text adds up, on IDs, or on what an unbound prefix stands for".into()
         }
     };
     format!("{cause}, and no small document settles the question")

@@ -168,6 +168,7 @@ impl<'a> Cursor<'a> {
 
     fn name(&mut self) -> Result<WrittenName<'a>> {
         let is_attribute = self.eat("@");
+        let start = self.at;
         let mut qualifier = Qualifier::None;
         if self.eat("Q{") {
             qualifier = Qualifier::Uri(self.until("}")?);
@@ -183,6 +184,15 @@ impl<'a> Cursor<'a> {
             self.at += 1;
             qualifier = Qualifier::Prefix(local);
             local = self.word();
+        }
+        let first_word = if let Qualifier::Prefix(prefix) = qualifier {
+            prefix
+        } else {
+            local
+        };
+        if is_attribute && first_word == "xmlns" {
+            let message = "`xmlns` declares a namespace, and is no attribute";
+            return Err(Error::syntax(message, Span::new(start, self.at)));
         }
         Ok(WrittenName {
             is_attribute,

@@ -455,3 +455,34 @@ fn the_context_and_the_schema_count() {
     ",
     );
 }
+
+#[test]
+fn an_inner_focus_may_be_an_attribute_or_a_namespace_node() {
+    check_both(
+        "",
+        "
+        ancestor::*[node()][1]
+        self::node()[not(self::attribute())][1]
+        following::a[preceding::node()][1]
+        @x ! parent::*[node()][1]
+        self::node()[string(self::attribute())=name()]
+        namespace::*/parent::*[node() or @*]
+        for $n in namespace::* return $n/parent::*[node() or @*]
+        $t/self::text()[. != '']
+        $v/b[ancestor::document-node() and /a]
+    ",
+    );
+}
+
+#[test]
+fn a_pattern_stays_one_that_every_processor_takes() {
+    check(
+        &of_kind(Kind::Match),
+        "
+        document-node()/*[concat(self::*,'')=name()]
+        / | / ==> /
+        a | / | /a[false()] ==> a | /
+        self::*//@*
+    ",
+    );
+}

@@ -4,7 +4,7 @@ use super::item::{Item, Sequence};
 use super::path::{Need, in_document_order};
 use super::{Evaluator, Failure, Outcome};
 use crate::base::budget::deeper;
-use crate::syntax::xpath::ast::{Axis, Expr, ExprKind, KindTest, NodeTest, Path, StepKind};
+use crate::syntax::xpath::ast::{Axis, Expr, ExprKind, Path, StepKind};
 use crate::xml::NodeId;
 
 impl<'a> Evaluator<'a> {
@@ -27,18 +27,24 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// Every node that a path reaches from any node, or that matches it as a pattern.
+    pub fn contexts(&mut self, path: &'a Expr) -> Outcome<Sequence<'a>> {
+        let mut nodes = self.matched(path)?;
+        if path.as_path().is_none_or(|path| !path.is_absolute()) {
+            let document = self.document;
+            let attributes = document.nodes().flat_map(|node| document.attributes(node));
+            nodes.extend(self.map(attributes.map(Item::Node).collect(), path)?);
+        }
+        in_document_order(nodes)
+    }
+
     fn matched_by_path(&mut self, path: &'a Path) -> Outcome<Sequence<'a>> {
         let root = vec![Item::Node(NodeId::ROOT)];
         let Some((first, rest)) = path.steps.split_first().filter(|_| !path.is_absolute()) else {
             return self.steps(root, &path.steps, Need::All);
         };
         match &first.kind {
-            StepKind::Axis {
-                explicit: false,
-                axis: Axis::Child,
-                test: test @ NodeTest::Kind(KindTest::Document(_)),
-                ..
-            } => {
+            StepKind::Axis { test, .. } if first.is_document_test() => {
                 let start =
                     self.axis_step(root, Axis::Itself, test, &first.predicates, Need::All)?;
                 self.steps(start, rest, Need::All)

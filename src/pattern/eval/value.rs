@@ -93,7 +93,7 @@ impl<'a> Evaluator<'a> {
         query: &'a Expr,
     ) -> Outcome<Vec<Item<'a>>> {
         let contexts = match context {
-            Some(context) => self.matched(context)?,
+            Some(context) => self.contexts(context)?,
             None => vec![Item::Node(NodeId::ROOT)],
         };
         let mut answers = Collected::default();

@@ -25,6 +25,25 @@ pub(super) fn hazards(site: &Expr, text: &str, typing: Typing) -> Vec<Hazard> {
     finder.found
 }
 
+/// Whether `/`, which fails in a tree without a document node, is left with fewer tests for one.
+pub(super) fn loses_root_guard(old: &Expr, new: &Expr) -> bool {
+    let survey = |expr: &Expr| {
+        let (mut guards, mut has_root) = (0, false);
+        expr.walk(&mut |part| {
+            if let ExprKind::Path(path) = &part.kind {
+                has_root |= path.is_absolute() && part.span != expr.span;
+                let tests = path.steps.iter().filter_map(Step::axis_and_test);
+                guards += tests
+                    .filter(|it| matches!(it.1, NodeTest::Kind(KindTest::Document(_))))
+                    .count();
+            }
+        });
+        (guards, has_root)
+    };
+    let ((before, _), (after, has_root)) = (survey(old), survey(new));
+    has_root && after < before
+}
+
 struct Finder<'a> {
     text: &'a str,
     typing: Typing<'a>,

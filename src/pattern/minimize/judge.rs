@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::example::{Goal, example};
-use super::hazards::hazards;
+use super::hazards::{hazards, loses_root_guard};
 use super::priority::{branches, default_priority};
 use super::stages::knows_nothing;
 use super::{Dialect, Parsed};
@@ -120,7 +120,7 @@ impl<'a> Judge<'a> {
         });
         let is_placed = context.is_none_or(|context| {
             evaluator
-                .matched(context)
+                .contexts(context)
                 .is_ok_and(|nodes| nodes.contains(&Item::Node(node)))
         });
         let answers = queries.iter().map(|query| match self.kind {
@@ -136,6 +136,9 @@ impl<'a> Judge<'a> {
 
     /// Whether each part of `new` that may fail meets only nodes that its like met in `old`.
     pub fn exposes_no_error(&self, old: &Parsed, new: &Parsed) -> Judged<bool> {
+        if loses_root_guard(&old.expr, &new.expr) {
+            return Ok(false);
+        }
         let typing = Typing::new(self.setting.options);
         let [before, after] =
             [old, new].map(|version| hazards(&version.expr, &version.text, typing));

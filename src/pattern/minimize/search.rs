@@ -61,7 +61,9 @@ impl<'a> Work<'a> {
                 ""
             };
             let text = format!("{start}{}", site.span.text(self.draft.text()));
-            let context = site.trail.path(self.draft.text(), self.context());
+            let context = site
+                .trail
+                .path(self.draft.text(), self.kind(), self.context());
             let key = (
                 text.clone(),
                 context.clone(),

@@ -57,8 +57,11 @@ impl<'e> Trail<'e> {
         Self::Step(Rc::new(self.clone()), step)
     }
 
-    /// A path that has the focus among its answers. `start` is one for the whole text's.
-    pub fn path(&self, text: &str, start: Option<&str>) -> Option<String> {
+    /// A path that has the focus among its answers.
+    ///
+    /// `start` is one for the whole text's focus, unless `kind` says that the text is a pattern.
+    pub fn path(&self, text: &str, kind: Kind, start: Option<&str>) -> Option<String> {
+        let start = start.filter(|_| kind != Kind::Match);
         let (mut trail, mut steps) = (self, Vec::new());
         while let (Self::Step(earlier, step), true) = (trail, steps.len() < TRAIL_STEPS) {
             steps.push(*step);
@@ -70,6 +73,8 @@ impl<'e> Trail<'e> {
             (Self::Root, _) if steps.is_empty() => "/".to_owned(),
             (Self::Root, _) => String::new(),
             _ if steps.is_empty() => return None,
+            // A pattern's first step need not be at a child of anything.
+            (Self::Start, _) if kind == Kind::Match => steps.pop()?.head.text(text).to_owned(),
             _ => "ancestor-or-self::node()".to_owned(),
         };
         for step in steps.iter().rev() {
@@ -138,7 +143,10 @@ pub(super) fn sites<'e>(
         };
         finder.add(query.span, Extent::Query, need, kind, &place);
     }
-    finder.visit(query, need, &place, is_site);
+    // A part would be judged at a focus or a variable that is taken for no namespace node.
+    if !query.has_namespace_step() {
+        finder.visit(query, need, &place, is_site);
+    }
     finder.sites
 }
 

@@ -78,12 +78,8 @@ pub(super) fn describe(
 }
 
 fn is_dead(Trial { old, judge, site }: &Trial, part: &Expr, trail: &Trail) -> Judged<bool> {
-    let start = judge
-        .context
-        .as_ref()
-        .filter(|_| site.kind != Kind::Match)
-        .map(|context| context.text.as_str());
-    let judge = judge.at(trail.path(&old.text, start), Kind::Test);
+    let start = judge.context.as_ref().map(|context| context.text.as_str());
+    let judge = judge.at(trail.path(&old.text, site.kind, start), Kind::Test);
     Ok(judge
         .is_empty(Query {
             expr: part,

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::draft::Draft;
 use super::explain::Record;
+use super::priority::branches;
 use super::stages::{self, Bounds};
 use super::{Dialect, Method, Policy};
 use crate::base::answer::{Change, ChangeKind, Proof};
@@ -21,7 +22,7 @@ use crate::pattern::tree::simulation::is_interpreted;
 use crate::pattern::tree::terms::{Wording, excerpt, place};
 use crate::pattern::typing::Typing;
 use crate::syntax::splice::Edit;
-use crate::syntax::xpath::ast::Expr;
+use crate::syntax::xpath::ast::{Expr, StepKind};
 use crate::syntax::xpath::{parse_as, parse_xquery};
 
 pub(super) struct Work<'a> {
@@ -142,14 +143,26 @@ impl<'a> Work<'a> {
     }
 
     /// The draft after some edits, unless that is no longer a query of its kind.
-    pub fn attempt(&self, edits: Vec<Edit>) -> Option<(Draft<'a>, Expr)> {
+    pub fn attempt(&self, mut edits: Vec<Edit>) -> Option<(Draft<'a>, Expr)> {
+        let is_pattern = self.kind() == Kind::Match;
+        if is_pattern {
+            // Nothing can follow a branch `/` as its step, and XSLT 1.0 has no parentheses there.
+            let roots = branches(&self.expr)
+                .into_iter()
+                .filter(|it| it.span.text(self.draft.text()) == "/");
+            let ends: Vec<_> = roots.flat_map(|it| [it.span.start, it.span.end]).collect();
+            edits.retain(|edit| {
+                !(matches!(&*edit.text, "(" | ")") && ends.contains(&edit.span.start))
+            });
+        }
         let draft = self.draft.edited(edits);
         let expr = self
             .policy
             .dialect
             .parse(draft.text(), self.kind(), self.setting)
             .ok()?;
-        Some((draft, expr))
+        let gains_dot = is_pattern && leads_on_from_dot(&expr) && !leads_on_from_dot(&self.expr);
+        (!gains_dot).then_some((draft, expr))
     }
 
     pub fn adopt(&mut self, draft: Draft<'a>, expr: Expr) {
@@ -199,6 +212,14 @@ impl<'a> Work<'a> {
     pub fn place_of(&self, span: Span) -> String {
         place(self.draft.source(), self.draft.in_source(span).start)
     }
+}
+
+/// Whether a branch starts like `.//a`, which some processors refuse in a pattern.
+fn leads_on_from_dot(pattern: &Expr) -> bool {
+    let mut paths = branches(pattern).into_iter().filter_map(Expr::as_path);
+    paths.any(
+        |path| matches!(&path.steps[..], [first, _, ..] if matches!(first.kind, StepKind::Context)),
+    )
 }
 
 impl Wording for Work<'_> {

@@ -115,9 +115,10 @@ impl Search<'_> {
         let mut labels = Vec::new();
         for (position, declared) in uses.iter().enumerate() {
             if let Some(name) = declared.name.exact() {
-                if test
-                    .as_ref()
-                    .is_none_or(|test| self.universe.fit(test, name) != Fit::No)
+                if !declared.prohibited
+                    && test
+                        .as_ref()
+                        .is_none_or(|test| self.universe.fit(test, name) != Fit::No)
                 {
                     labels.extend(self.declared_label(owner, position));
                 }

@@ -4,6 +4,7 @@ use super::distance::NEVER;
 use super::node::Requests;
 use super::universe::Label;
 use super::{ModelId, Outcome, Refutation, Search};
+use crate::knowledge::grammar::Values;
 use crate::knowledge::index::Class;
 use crate::pattern::logic::formula::{Formula, Move};
 use crate::xml::NodeKind;
@@ -24,6 +25,13 @@ impl Search<'_> {
         let is_leaf = self.universe.index.children(class).is_empty();
         if requests.some.is_empty() && (is_leaf || is_free) {
             return Ok(Ok(None));
+        }
+        let values = self.universe.simple_content(class);
+        if !requests.every.is_empty() && values.is_some_and(|values| values.rejects("")) {
+            let text = self.universe.index.class_of(NodeKind::Text);
+            if let Err(why) = self.of_class(text, &requests.goal(&[Formula::TRUE]))? {
+                return Ok(Err(self.blame(Move::Child, requests, &[], why)));
+            }
         }
         // A need that fails alone gives a small lemma, and the nearest needs fail soonest.
         let mut needs = requests.some.clone();
@@ -92,17 +100,24 @@ impl Search<'_> {
         Ok(Err(refutation))
     }
 
-    /// Adds that text between the children of element-only content is white space.
+    /// Adds that text between the children of element-only content is white space, and that empty content has none.
     pub(super) fn with_text_rule(
         &mut self,
         parent: Class,
         class: Class,
         mut goal: Vec<Formula>,
     ) -> Vec<Formula> {
-        if self.universe.index.kind(class) == NodeKind::Text
-            && self.universe.holds_only_space(parent)
-        {
+        if self.universe.index.kind(class) != NodeKind::Text {
+            return goal;
+        }
+        if self.universe.holds_only_space(parent) {
             goal.push(self.formulas.is_blank());
+        } else if self
+            .universe
+            .simple_content(parent)
+            .is_some_and(Values::is_only_empty)
+        {
+            goal.push(Formula::FALSE);
         }
         goal
     }

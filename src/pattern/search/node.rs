@@ -188,7 +188,15 @@ impl<'a> Search<'a> {
     fn axioms(&mut self, label: Label) -> Vec<Term> {
         if self.labels.kind(label) == NodeKind::Text {
             let is_empty = self.formulas.is_empty_string();
-            return vec![self.term(label, !is_empty)];
+            // Only a constructed text node that stands alone can be empty.
+            let has_parent = self.formulas.step(Move::Parent, Formula::TRUE);
+            let is_held = if self.universe.is_rooted {
+                Formula::TRUE
+            } else {
+                has_parent
+            };
+            let breach = self.formulas.and(is_empty, is_held);
+            return vec![self.term(label, !breach)];
         }
         if !self.universe.is_constrained() {
             return Vec::new();

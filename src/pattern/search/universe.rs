@@ -68,6 +68,14 @@ impl<'a> Universe<'a> {
             .map_or(&[], |element| &element.attributes)
     }
 
+    /// What the string value may be, if the class has simple content.
+    pub fn simple_content(self, class: Class) -> Option<&'a Values> {
+        match &self.element(class)?.text {
+            Text::Simple(values) => Some(values),
+            _ => None,
+        }
+    }
+
     pub fn holds_only_space(self, class: Class) -> bool {
         self.element(class)
             .is_some_and(|element| element.text == Text::Whitespace)

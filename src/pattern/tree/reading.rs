@@ -43,9 +43,13 @@ impl Need {
                 branches.get(after).is_some_and(|it| is(&it.condition))
             }
             ExprKind::Quantified(quantified) => is(&quantified.condition),
-            ExprKind::Flwor(flwor) => flwor.clauses.iter().any(
-                |clause| matches!(&clause.kind, ClauseKind::Where(condition) if is(condition)),
-            ),
+            ExprKind::Flwor(flwor) => {
+                let holder = flwor
+                    .clauses
+                    .partition_point(|it| it.span.end <= child.span.start);
+                let kind = flwor.clauses.get(holder).map(|clause| &clause.kind);
+                matches!(kind, Some(ClauseKind::Where(condition)) if is(condition))
+            }
             _ => false,
         };
         if is_condition {

@@ -10,7 +10,10 @@ use self::draft::Draft;
 pub(super) use self::obey::obeys;
 use super::claim::Scope;
 use super::eval::{Evaluator, Failure, Item};
+use super::logic::formula::Formula;
 use super::logic::lower::Query;
+use super::logic::name_test::NameTest;
+use super::logic::route::Leg;
 use super::search::universe::Universe;
 use super::search::{ModelId, Search};
 use crate::base::answer::Witness;
@@ -19,7 +22,8 @@ use crate::base::error::ErrorCode;
 use crate::base::options::{Kind, Options};
 use crate::base::question::Question;
 use crate::knowledge::setting::Setting;
-use crate::xml::{Document, NodeId};
+use crate::syntax::xpath::ast::Axis;
+use crate::xml::{Document, NodeId, NodeKind};
 
 /// In a larger document only the context node that the model names is tried.
 const FEW_NODES: usize = 48;
@@ -67,6 +71,24 @@ impl Replay<'_> {
         Ok(Err(obstacle.unwrap_or(Obstacle::Spurious)))
     }
 
+    /// A DTD may let only its usual document element declare the prefixes that a witness needs.
+    pub fn under_declaring_root(
+        self,
+        search: &mut Search<'_>,
+        formula: Formula,
+    ) -> Result<Option<Witness>, OutOfTime> {
+        let grammar = self.setting.knowledge.grammar.as_ref();
+        let Some(name) = grammar.and_then(|grammar| grammar.most_declaring_root()) else {
+            return Ok(None);
+        };
+        let formulas = &mut *search.formulas;
+        let is_it = formulas.named(NameTest::exact(NodeKind::Element, name.clone()));
+        let is_under_it = formulas.reaches(&[Leg::Root, Leg::Axis(Axis::Child)], is_it);
+        let narrower = formulas.and(formula, is_under_it);
+        let model = search.tree_with(narrower)?.ok();
+        Ok(self.first_try(search, model)?.ok())
+    }
+
     fn attempt(self, draft: &Draft<'_>) -> Attempt {
         let (knowledge, namespaces) = (self.setting.knowledge, &self.setting.options.namespaces);
         let (built, marked) = draft.build();
@@ -112,7 +134,7 @@ impl Replay<'_> {
 
     fn matched(self, pattern: Query<'_>, document: &Document) -> Result<Vec<NodeId>, Failure> {
         let items = Evaluator::new(document, self.setting).matched(pattern.expr)?;
-        Ok(items.iter().filter_map(Item::as_node).collect())
+        Ok(nodes(&items))
     }
 
     /// A context node at which the document is a witness; for patterns, a node that shows it.
@@ -144,7 +166,7 @@ impl Replay<'_> {
         let allowed = self
             .scope
             .context
-            .map(|context| self.matched(context, document))
+            .map(|context| evaluator.contexts(context.expr).map(|items| nodes(&items)))
             .transpose()?;
         let is_allowed = |node: &NodeId| {
             allowed
@@ -173,4 +195,8 @@ impl Replay<'_> {
         }
         failure.map_or(Ok(None), Err)
     }
+}
+
+fn nodes(items: &[Item<'_>]) -> Vec<NodeId> {
+    items.iter().filter_map(Item::as_node).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::ast::NumberKind;
 use crate::base::span::Span;
+use crate::xml::lexical;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
@@ -107,18 +108,11 @@ pub(crate) fn comment_length(bytes: &[u8]) -> Option<usize> {
 
 /// Whether a name without a colon may start with this.
 pub(crate) fn is_name_start(character: char) -> bool {
-    matches!(character,
-        'a'..='z' | 'A'..='Z' | '_' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
-        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}'
-        | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}'
-        | '\u{3001}'..='\u{D7FF}' | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}'
-        | '\u{10000}'..='\u{EFFFF}')
+    character != ':' && lexical::is_name_start(character)
 }
 
 pub(crate) fn is_name_character(character: char) -> bool {
-    is_name_start(character)
-        || matches!(character,
-            '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+    character != ':' && lexical::is_name_char(character)
 }
 
 /// The length of the name without a colon that `text` starts with, or 0.

@@ -30,6 +30,17 @@ impl Expr {
         deeper(|| self.for_each_child(|child| child.expr.walk(visit)));
     }
 
+    /// Whether a step anywhere in it may give namespace nodes.
+    pub fn has_namespace_step(&self) -> bool {
+        let mut has_one = false;
+        self.walk(&mut |expr| {
+            if let ExprKind::Path(path) = &expr.kind {
+                has_one |= path.steps.iter().any(Step::is_to_namespaces);
+            }
+        });
+        has_one
+    }
+
     /// The number of axis steps in it: `..` counts, `.` and `//` do not.
     pub fn size(&self) -> usize {
         let mut size = 0;
@@ -43,6 +54,25 @@ impl Expr {
 }
 
 impl Step {
+    /// Whether, at the start of a pattern, it tests the node itself and not a child.
+    pub fn is_document_test(&self) -> bool {
+        matches!(
+            self.kind,
+            StepKind::Axis {
+                explicit: false,
+                test: NodeTest::Kind(KindTest::Document(_)),
+                ..
+            }
+        )
+    }
+
+    pub fn is_to_namespaces(&self) -> bool {
+        matches!(
+            self.axis_and_test(),
+            Some((Axis::Namespace, _) | (_, NodeTest::Kind(KindTest::Namespace)))
+        )
+    }
+
     /// Whether it adds to the size of a query.
     pub fn counts(&self) -> bool {
         matches!(self.kind, StepKind::Axis { .. } | StepKind::Parent)

@@ -12,11 +12,16 @@ mod scalars;
 mod sets;
 mod values;
 
+use std::ptr;
+
+use rustc_hash::FxHashMap;
+
 use super::counting::Counter;
 use super::formula::{Flag, Formula, Formulas, Move, Opaque};
 use super::route::Leg;
 use crate::base::budget::deeper;
 use crate::base::options::{Options, XPathVersion};
+use crate::base::span::Span;
 use crate::knowledge::constraint::{Constraint, Stated};
 use crate::pattern::typing::{Type, Typing};
 use crate::syntax::xpath::ast::*;
@@ -66,6 +71,10 @@ pub(crate) struct Lowering<'a> {
     is_rooted: bool,
     /// The text of the query in hand.
     source: &'a str,
+    /// False if no step of that query can be on the `namespace` axis.
+    mentions_namespaces: bool,
+    /// The truth of inner parts, by address. Ranks and bounds would otherwise compound with nesting.
+    tests: FxHashMap<(usize, Span), Formula>,
     context_use: ContextUse,
     /// A predicate asked more of a rank than `or_later` tells.
     rank_was_too_vague: bool,
@@ -82,6 +91,8 @@ impl<'a> Lowering<'a> {
                 attributes_are_unique: !constraints.iter().any(joins_attributes),
             },
             source: "",
+            mentions_namespaces: false,
+            tests: FxHashMap::default(),
             context_use: ContextUse::None,
             rank_was_too_vague: false,
         }
@@ -90,14 +101,26 @@ impl<'a> Lowering<'a> {
     /// Takes up a query, so that opaque parts are named by its text.
     pub fn of(&mut self, query: Query<'a>) -> &mut Self {
         self.source = query.source;
+        self.mentions_namespaces = query.expr.has_namespace_step();
         self
     }
 
     /// The effective boolean value of the expression.
     pub fn test(&mut self, expr: &Expr, focus: Focus) -> Formula {
         let expr = expr.unparenthesized();
+        let focus = match focus {
+            Focus::Top | Focus::Unknown => focus,
+            _ if self.typing.reads_position(expr) => focus,
+            _ => Focus::Unknown,
+        };
+        let place = (focus == Focus::Unknown).then_some((ptr::from_ref(expr).addr(), expr.span));
+        if let Some(&known) = place.and_then(|place| self.tests.get(&place)) {
+            return known;
+        }
         let modelled = deeper(|| self.modelled_test(expr, focus));
-        modelled.unwrap_or_else(|| self.opaque_test(expr, focus))
+        let formula = modelled.unwrap_or_else(|| self.opaque_test(expr, focus));
+        self.tests.extend(place.map(|place| (place, formula)));
+        formula
     }
 
     fn modelled_test(&mut self, expr: &Expr, focus: Focus) -> Option<Formula> {

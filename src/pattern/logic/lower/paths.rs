@@ -30,10 +30,8 @@ impl Lowering<'_> {
             ExprKind::IntersectExcept(chain) => Some(self.set_operators(expr, chain, focus)),
             ExprKind::SimpleMap(chain) if self.typing.type_of(expr).is_nodes() => {
                 let (first, rest) = chain.operands.split_first()?;
-                if rest
-                    .iter()
-                    .any(|operand| self.typing.reads_position(operand))
-                {
+                let reads_position = |operand| self.typing.reads_position(operand);
+                if rest.iter().any(reads_position) || self.may_give_namespaces(expr) {
                     return None;
                 }
                 let mut route = self.route(first, focus);
@@ -69,6 +67,10 @@ impl Lowering<'_> {
         }
     }
 
+    fn may_give_namespaces(&self, expr: &Expr) -> bool {
+        self.mentions_namespaces && expr.has_namespace_step()
+    }
+
     fn guarded(&mut self, condition: Formula, expr: &Expr, focus: Focus) -> Route {
         let route = self.route(expr, focus);
         Route::of(Leg::Filter(condition)).then(&mut self.formulas, route.legs)
@@ -92,12 +94,22 @@ impl Lowering<'_> {
         first: usize,
         focus: Focus,
     ) -> Route {
+        // The logic has no namespace nodes, so it must not follow a step from one.
+        let mut may_be_at_namespace = false;
         for (position, step) in steps.iter().enumerate().skip(first) {
-            if step.follows_double_slash() {
+            may_be_at_namespace = may_be_at_namespace
+                || step.is_to_namespaces()
+                || step
+                    .primary()
+                    .is_some_and(|it| self.may_give_namespaces(it));
+            if may_be_at_namespace && position + 1 < steps.len() {
+                continue;
+            }
+            if step.follows_double_slash() && !may_be_at_namespace {
                 route.push(&mut self.formulas, Leg::Axis(Axis::DescendantOrSelf));
             }
             let legs = match (step.axis_and_test(), step.primary()) {
-                (Some((Axis::Namespace, _)), _) => None,
+                _ if may_be_at_namespace => None,
                 (Some((axis, test)), _) => Some(self.axis_step(axis, test, step)),
                 (None, Some(primary)) => {
                     self.primary_step(primary, step, position + 1 < steps.len(), focus)

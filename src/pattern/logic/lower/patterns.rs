@@ -10,22 +10,41 @@ use crate::xml::NodeKind;
 /// No pattern reads the position of the node from which it is matched.
 const ANYWHERE: Focus = Focus::Unknown;
 
+/// The nodes from which a relative path is tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Starts {
+    OutsideAttributes,
+    Everywhere,
+}
+
 impl Lowering<'_> {
     pub fn matches(&mut self, pattern: &Expr) -> Route {
+        self.matches_from(pattern, Starts::OutsideAttributes)
+    }
+
+    /// The nodes that a path reaches from any node, or that match it as a pattern.
+    pub fn contexts(&mut self, path: &Expr) -> Route {
+        self.matches_from(path, Starts::Everywhere)
+    }
+
+    fn matches_from(&mut self, pattern: &Expr, starts: Starts) -> Route {
         let pattern = pattern.unparenthesized();
         deeper(|| match &pattern.kind {
             ExprKind::Union(chain) => {
-                let routes = chain.operands.iter().map(|operand| self.matches(operand));
+                let routes = chain
+                    .operands
+                    .iter()
+                    .map(|it| self.matches_from(it, starts));
                 Route::of(Leg::Union(routes.collect()))
             }
             ExprKind::IntersectExcept(chain) if let Some(route) = self.match_sets(chain) => route,
             ExprKind::Path(path) if path.is_absolute() => self.path_of(&path.steps, ANYWHERE),
             ExprKind::Path(path) if path.steps[0].axis_and_test().is_some() => {
-                self.match_steps(&path.steps)
+                self.match_steps(&path.steps, starts)
             }
             ExprKind::Path(path) if self.is_rooted && self.is_plain_group(&path.steps[0]) => {
                 let route = self.path_of(&path.steps, ANYWHERE);
-                self.anywhere().then(&mut self.formulas, route.legs)
+                self.anywhere(starts).then(&mut self.formulas, route.legs)
             }
             _ => {
                 let id = self.opaque("matches", pattern, ANYWHERE);
@@ -45,43 +64,43 @@ impl Lowering<'_> {
         step.primary().into_iter().for_each(|primary| {
             primary.walk(&mut |expr| {
                 let first = expr.as_path().and_then(|path| path.steps.first());
-                is_plain &= !first.is_some_and(is_document_test)
+                is_plain &= !first.is_some_and(Step::is_document_test)
                     && !matches!(expr.kind, ExprKind::IntersectExcept(_));
             });
         });
         is_plain
     }
 
-    fn anywhere(&mut self) -> Route {
+    fn anywhere(&mut self, starts: Starts) -> Route {
         let document = self.formulas.kind(NodeKind::Document);
         let root = Leg::Filter(if self.is_rooted {
             document
         } else {
             Formula::TRUE
         });
-        Route::default().then(
-            &mut self.formulas,
-            [Leg::Root, root, Leg::Axis(Axis::DescendantOrSelf)],
-        )
+        let attributes = (starts == Starts::Everywhere).then(|| {
+            Leg::Union(vec![
+                Route::default(),
+                Route::of(Leg::Axis(Axis::Attribute)),
+            ])
+        });
+        let legs = [Leg::Root, root, Leg::Axis(Axis::DescendantOrSelf)];
+        Route::default().then(&mut self.formulas, legs.into_iter().chain(attributes))
     }
 
-    fn match_steps(&mut self, steps: &[Step]) -> Route {
+    fn match_steps(&mut self, steps: &[Step], from: Starts) -> Route {
         let first = &steps[0];
         let mut starts = Vec::new();
         match first.axis_and_test() {
-            Some((_, test)) if is_document_test(first) => {
+            Some((_, test)) if first.is_document_test() => {
                 starts.push(self.at_root(test, first, Formula::TRUE))
             }
             Some((axis, test)) if matches!(first.kind, StepKind::Context) => {
-                let with_attributes = Leg::Union(vec![
-                    Route::default(),
-                    Route::of(Leg::Axis(Axis::Attribute)),
-                ]);
                 let step = self.axis_step(axis, test, first);
-                starts.push(self.anywhere().then(
-                    &mut self.formulas,
-                    [with_attributes].into_iter().chain(step.legs),
-                ));
+                starts.push(
+                    self.anywhere(Starts::Everywhere)
+                        .then(&mut self.formulas, step.legs),
+                );
             }
             Some((axis @ (Axis::Child | Axis::Attribute), test)) if !self.is_rooted => {
                 // A node without a parent matches as if it had one.
@@ -93,11 +112,15 @@ impl Lowering<'_> {
                 let passes = self.node_test(axis, test, first);
                 let fits = self.formulas.all([attribute, !document, passes]);
                 starts.push(self.at_root(&NodeTest::Kind(KindTest::Node), first, fits));
-                let start = self.anywhere();
+                let start = self.anywhere(Starts::OutsideAttributes);
                 starts.push(self.steps(start, &steps[..1], 0, ANYWHERE));
             }
+            Some((Axis::Child | Axis::Attribute | Axis::Descendant, _)) => {
+                let start = self.anywhere(Starts::OutsideAttributes);
+                return self.steps(start, steps, 0, ANYWHERE);
+            }
             _ => {
-                let start = self.anywhere();
+                let start = self.anywhere(from);
                 return self.steps(start, steps, 0, ANYWHERE);
             }
         }
@@ -135,15 +158,4 @@ impl Lowering<'_> {
         }
         Some(kept)
     }
-}
-
-fn is_document_test(step: &Step) -> bool {
-    matches!(
-        step.kind,
-        StepKind::Axis {
-            explicit: false,
-            test: NodeTest::Kind(KindTest::Document(_)),
-            ..
-        }
-    )
 }

@@ -51,10 +51,6 @@ impl Lowering<'_> {
             return Some(Leg::FirstDescendant(counted));
         }
         let along = line_of(axis)?;
-        // Each rank lowers the predicate again, which must not compound with nesting.
-        if predicate.size() > MOST_RANKS {
-            return None;
-        }
         let was_vague = self.rank_was_too_vague;
         let mut conditions = Vec::new();
         let mut leg = None;

@@ -3,6 +3,8 @@
 use super::{ContextUse, Focus, Lowering};
 use crate::pattern::logic::formula::{Flag, Formula, Move};
 use crate::pattern::logic::route::{Leg, Route};
+use crate::pattern::tree::reading::standard_call;
+use crate::pattern::typing::Typing;
 use crate::syntax::xpath::ast::*;
 use crate::xml::NodeKind;
 
@@ -11,6 +13,16 @@ const MOST_PAIRS: usize = 256;
 
 /// Routes down to this depth are compared level by level.
 const MOST_LEVELS: usize = 32;
+
+const TREE_MAKERS: [&str; 7] = [
+    "parse-xml",
+    "parse-xml-fragment",
+    "json-to-xml",
+    "analyze-string",
+    "transform",
+    "copy-of",
+    "snapshot",
+];
 
 impl Lowering<'_> {
     pub(super) fn set_operators(&mut self, expr: &Expr, chain: &Chain, focus: Focus) -> Route {
@@ -22,12 +34,17 @@ impl Lowering<'_> {
             .into_iter();
         let mut kept = routes.next().unwrap_or_default();
         let mut is_exact = true;
+        let makes_nodes = |operand| makes_new_nodes(operand, self.typing);
+        let are_comparable = !chain.operands.iter().any(makes_nodes);
         for (mut other, (operator, _)) in routes.zip(&chain.operators) {
             let is_intersect = *operator == Operator::Intersect;
             if is_intersect && is_easier_backwards(&kept, &other) {
                 std::mem::swap(&mut kept, &mut other);
             }
-            let filter = match self.membership(&kept, &other, focus) {
+            let filter = match self
+                .membership(&kept, &other, focus)
+                .filter(|_| are_comparable)
+            {
                 Some(is_member) => is_member.signed(is_intersect),
                 None => {
                     is_exact = false;
@@ -145,6 +162,16 @@ impl Lowering<'_> {
         let rival = formulas.any(rivals);
         formulas.and(context, !rival)
     }
+}
+
+/// Whether it surely gives other nodes each time that it is evaluated.
+fn makes_new_nodes(expr: &Expr, typing: Typing) -> bool {
+    let mut makes = false;
+    expr.walk(&mut |part| {
+        makes |= matches!(part.kind, ExprKind::Element(_) | ExprKind::Special(_))
+            || standard_call(part, typing).is_some_and(|(name, _)| TREE_MAKERS.contains(&name));
+    });
+    makes
 }
 
 /// Of two routes that meet, one is followed backwards. It had best be exact that way, and need no context.

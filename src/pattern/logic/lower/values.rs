@@ -7,14 +7,18 @@ use super::scalars::{Condition, Constant};
 use super::{Focus, Lowering};
 use crate::pattern::logic::formula::{Flag, Formula};
 use crate::pattern::logic::name_test::NameTest;
-use crate::pattern::logic::route::Leg;
+use crate::pattern::logic::route::{Leg, Route};
 use crate::pattern::logic::value::{self, Check, Subject, View, as_number};
 use crate::pattern::typing::Type;
 use crate::syntax::xpath::ast::*;
 use crate::xml::NodeKind;
+use crate::xml::lexical::is_ncname;
 
 /// Counts up to this are exact for routes of several moves, where the ways to add up multiply.
 const MOST_SPREAD: usize = 6;
+
+/// Constants of this length stay distinct when they are compared with an `xs:float`.
+const FLOAT_DIGITS: usize = 6;
 
 const NAMED_KINDS: [NodeKind; 3] = [
     NodeKind::Element,
@@ -125,7 +129,8 @@ impl Lowering<'_> {
             let route = self.path_of(before, focus);
             return Some(self.formulas.reaches(&route.legs, here));
         }
-        if !self.typing.type_of(own).is_nodes() {
+        let is_variable = is_general && self.compares_like_nodes(own, relation, constants);
+        if !is_variable && !self.typing.type_of(own).is_nodes() {
             // In XPath 1.0 mode, `false() = ()` is true.
             constants.first()?;
             let ways = constants
@@ -137,7 +142,14 @@ impl Lowering<'_> {
         if !is_general && matches!(constants, [Constant::Number(_)]) {
             return None;
         }
-        let route = if is_general {
+        let route = if is_variable {
+            let id = self.opaque("atoms", own, focus);
+            Route::of(Leg::Opaque {
+                id,
+                within: None,
+                takes_one: false,
+            })
+        } else if is_general {
             self.route(own, focus)
         } else {
             self.first_node(own, focus)
@@ -149,6 +161,18 @@ impl Lowering<'_> {
         let ways: Vec<Formula> = ways.collect();
         let here = self.formulas.any(ways);
         Some(self.formulas.reaches(&route.legs, here))
+    }
+
+    /// Whether it is a variable whose items, of whatever type, compare as nodes of their value would.
+    fn compares_like_nodes(&self, own: &Expr, relation: Relation, constants: &[Constant]) -> bool {
+        let is_safe = |constant: &Constant| match constant {
+            Constant::Number(number) => number.to_string().len() <= FLOAT_DIGITS,
+            Constant::Text(_) => !self.is_version_1(),
+        };
+        // In XPath 1.0, `=` converts the constant to the variable's type.
+        matches!(own.unparenthesized().kind, ExprKind::Variable(_))
+            && !(self.is_version_1() && is_equality(relation))
+            && constants.iter().all(is_safe)
     }
 
     /// Whether the step, like that of `a/string()`, gives one value at each node before it.
@@ -234,7 +258,7 @@ impl Lowering<'_> {
         Some(self.scalar_meets(&scalar, &condition))
     }
 
-    /// `local-name`, `name` or `namespace-uri` gives this text, which is not empty.
+    /// `local-name`, `name` or `namespace-uri` gives this text.
     fn name_is(
         &mut self,
         call: &Expr,
@@ -244,7 +268,6 @@ impl Lowering<'_> {
         focus: Focus,
     ) -> Option<Formula> {
         let holder = match arguments {
-            _ if text.is_empty() => return None,
             [] => Default::default(),
             [node] if self.typing.type_of(node).is_nodes() => self.first_node(node, focus),
             _ => return None,
@@ -261,7 +284,17 @@ impl Lowering<'_> {
         let (local, is_prefixed) = text
             .split_once(':')
             .map_or((text, false), |(_, local)| (local, true));
+        if text.is_empty() {
+            let (has_name, is_plain) = (named(None, None), named(Some(""), None));
+            let has_part = match part {
+                "namespace-uri" => self.formulas.and(has_name, !is_plain),
+                _ => has_name,
+            };
+            return Some(!self.formulas.reaches(&holder.legs, has_part));
+        }
         let here = match part {
+            "local-name" if !is_ncname(text) => Formula::FALSE,
+            "name" if !is_ncname(local) => Formula::FALSE,
             "namespace-uri" => named(Some(text), None),
             "local-name" => named(None, Some(text)),
             _ => {
