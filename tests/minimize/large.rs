@@ -55,3 +55,19 @@ fn without_time_the_query_comes_back_with_a_note() {
     );
     assert!(rewrite.notes[0].contains("time budget"));
 }
+
+#[test]
+fn positions_do_not_compound_with_nesting() {
+    let hurried = reasoner("", |options| options.timeout = Duration::from_millis(50));
+    for level in [
+        "(X | b)[last()]",
+        "(X)[1]/b[2]",
+        "ancestor::a[X][2]",
+        "following-sibling::a[position() < 8 and X]",
+        "a[count(X) = (1, 2, 3)]",
+    ] {
+        let query = (0..40).fold("a".to_owned(), |inner, _| level.replace('X', &inner));
+        let rewrite = hurried.minimize(&query).unwrap();
+        assert!(rewrite.size <= rewrite.size_before, "{level}");
+    }
+}

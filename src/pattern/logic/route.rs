@@ -30,6 +30,29 @@ pub(crate) enum Leg {
     },
 }
 
+/// Each `takes_one` follows its route twice, so only this many may nest.
+const MOST_TAKINGS: usize = 4;
+
+impl Leg {
+    /// To some of the nodes that `whole` leads to.
+    pub fn part_of(whole: Route, id: Opaque, takes_one: bool) -> Self {
+        Self::Opaque {
+            id,
+            takes_one: takes_one && whole.takings() < MOST_TAKINGS,
+            within: Some(whole),
+        }
+    }
+
+    /// To nodes of which nothing is known.
+    pub fn elsewhere(id: Opaque) -> Self {
+        Self::Opaque {
+            id,
+            within: None,
+            takes_one: false,
+        }
+    }
+}
+
 /// Legs to follow in turn. No two filters are adjacent.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Route {
@@ -81,6 +104,19 @@ impl Route {
             Some(Leg::Union(routes)) => routes.iter().all(Route::is_absolute),
             first => first == Some(&Leg::Root),
         }
+    }
+
+    fn takings(&self) -> usize {
+        let of_leg = |leg: &Leg| match leg {
+            Leg::Union(routes) => routes.iter().map(Route::takings).max().unwrap_or(0),
+            Leg::Opaque {
+                within: Some(whole),
+                takes_one,
+                ..
+            } => whole.takings() + usize::from(*takes_one),
+            _ => 0,
+        };
+        self.legs.iter().map(of_leg).max().unwrap_or(0)
     }
 
     fn each_leg(&self, holds: &impl Fn(&Leg) -> bool) -> bool {

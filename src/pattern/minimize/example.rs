@@ -14,6 +14,9 @@ use crate::xml::{Builder, Document, NodeId};
 /// A sketch stops growing at this many nodes.
 const MOST_NODES: usize = 300;
 
+/// And after this many parts, since a position makes its predicates again for each node.
+const MOST_PARTS: usize = 5_000;
+
 /// The value of a node of which nothing is asked. It is a number, so that no cast fails.
 const ANY_VALUE: &str = "7";
 
@@ -47,6 +50,7 @@ struct Node {
 
 struct Sketch<'a> {
     nodes: Vec<Node>,
+    parts_left: usize,
     context: usize,
     goal: Option<Goal>,
     typing: Typing<'a>,
@@ -63,6 +67,7 @@ pub(super) fn example(
 ) -> Option<(Document, NodeId)> {
     let mut sketch = Sketch {
         nodes: Vec::with_capacity(16),
+        parts_left: MOST_PARTS,
         context: ROOT,
         goal: None,
         typing,
@@ -117,6 +122,7 @@ impl Sketch<'_> {
     ///
     /// On the way to the goal, it tries instead to let the goal decide.
     fn make(&mut self, expr: &Expr, holds: bool, at: usize) -> Option<usize> {
+        self.parts_left = self.parts_left.checked_sub(1)?;
         let expr = expr.unparenthesized();
         if self.is_goal(expr.span) {
             let goal = self.goal.take()?;

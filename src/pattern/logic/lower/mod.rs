@@ -206,11 +206,7 @@ impl<'a> Lowering<'a> {
 
     fn opaque_leg(&mut self, expr: &Expr, focus: Focus) -> Leg {
         let id = self.opaque("items", expr, focus);
-        Leg::Opaque {
-            id,
-            within: None,
-            takes_one: false,
-        }
+        Leg::elsewhere(id)
     }
 
     /// The identity of an expression in some role. It includes the focus if that is read.

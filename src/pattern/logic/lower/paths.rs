@@ -126,11 +126,7 @@ impl Lowering<'_> {
                         &steps[..=position],
                         Some(focus),
                     );
-                    let leg = Leg::Opaque {
-                        id,
-                        within: None,
-                        takes_one: false,
-                    };
+                    let leg = Leg::elsewhere(id);
                     Route::default().then(&mut self.formulas, [Leg::Filter(has_origin), leg])
                 }
             };
@@ -226,11 +222,7 @@ impl Lowering<'_> {
         let id = self
             .formulas
             .opaque(role, keys.collect(), span.text(self.source));
-        Route::of(Leg::Opaque {
-            id,
-            within: Some(whole),
-            takes_one: side.is_some(),
-        })
+        Route::of(Leg::part_of(whole, id, side.is_some()))
     }
 
     /// The route to the first node of an expression, which stands for it where one is expected.
@@ -243,11 +235,7 @@ impl Lowering<'_> {
         });
         first.flatten().unwrap_or_else(|| {
             let id = self.opaque("first", expr, focus);
-            Route::of(Leg::Opaque {
-                id,
-                within: Some(whole),
-                takes_one: true,
-            })
+            Route::of(Leg::part_of(whole, id, true))
         })
     }
 

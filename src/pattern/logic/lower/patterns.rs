@@ -48,11 +48,7 @@ impl Lowering<'_> {
             }
             _ => {
                 let id = self.opaque("matches", pattern, ANYWHERE);
-                let leg = Leg::Opaque {
-                    id,
-                    within: None,
-                    takes_one: false,
-                };
+                let leg = Leg::elsewhere(id);
                 Route::default().then(&mut self.formulas, [Leg::Root, leg])
             }
         })

@@ -87,11 +87,7 @@ impl Lowering<'_> {
         let takes_one = self
             .end_selected_by(&step.predicates[predicate].expr)
             .is_some();
-        Leg::Opaque {
-            id,
-            within: Some(whole),
-            takes_one,
-        }
+        Leg::part_of(whole, id, takes_one)
     }
 
     /// The truth of a predicate, in which a number stands for a position.

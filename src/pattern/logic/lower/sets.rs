@@ -61,11 +61,7 @@ impl Lowering<'_> {
             return kept;
         }
         let id = self.opaque("items", expr, focus);
-        Route::of(Leg::Opaque {
-            id,
-            within: Some(kept),
-            takes_one: false,
-        })
+        Route::of(Leg::part_of(kept, id, false))
     }
 
     /// What holds of a node that `own` has led to exactly if `other` leads there too.

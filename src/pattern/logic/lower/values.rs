@@ -144,11 +144,7 @@ impl Lowering<'_> {
         }
         let route = if is_variable {
             let id = self.opaque("atoms", own, focus);
-            Route::of(Leg::Opaque {
-                id,
-                within: None,
-                takes_one: false,
-            })
+            Route::of(Leg::elsewhere(id))
         } else if is_general {
             self.route(own, focus)
         } else {
