@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 pub(crate) const XS_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
@@ -17,7 +18,7 @@ const PREDECLARED: [(&str, &str); 3] = [
 const UNBOUND: &str = "urn:x-unbound-prefix:";
 
 /// An expanded name. The empty namespace is no namespace.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, Eq, PartialOrd, Ord)]
 pub(crate) struct Name {
     pub namespace: String,
     pub local: String,
@@ -29,6 +30,22 @@ impl Name {
             namespace: namespace.into(),
             local: local.into(),
         }
+    }
+}
+
+/// Namespaces are long and mostly alike, or empty, and `memcmp` is slow on both.
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.local == other.local
+            && (self.namespace.is_empty() && other.namespace.is_empty()
+                || self.namespace == other.namespace)
+    }
+}
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.local.hash(state);
+        self.namespace.hash(state);
     }
 }
 

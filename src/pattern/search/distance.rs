@@ -262,7 +262,10 @@ impl<'a> Distances<'a> {
         let mut row = self.uniform(NEVER);
         let mut best = vec![NEVER; families.len()];
         let sources = (0..).zip(from.iter().copied());
-        let mut queue: VecDeque<(Class, u8)> = sources.filter(|&(_, at)| at != NEVER).collect();
+        let mut queue: Vec<(Class, u8)> = sources.filter(|&(_, at)| at != NEVER).collect();
+        // With the nearest first, few families are visited twice.
+        queue.sort_by_key(|&(_, distance)| distance);
+        let mut queue = VecDeque::from(queue);
         while let Some((class, distance)) = queue.pop_front() {
             let distance = add(distance, 1 + self.penalty(class));
             for &family in &families_of[class as usize] {

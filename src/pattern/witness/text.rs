@@ -24,10 +24,8 @@ impl Node<'_> {
             .map(|values| values.samples())
             .unwrap_or_default();
         seeds.insert(0, usual.to_owned());
-        if let Some(seed) = seeds
-            .iter()
-            .find(|seed| !self.is_container() && self.allows(seed))
-        {
+        let takes_any = !self.is_container() || self.parts.is_empty() && self.demands.is_empty();
+        if let Some(seed) = seeds.iter().find(|seed| takes_any && self.allows(seed)) {
             return vec![seed.clone()];
         }
         let mut found = solutions(&self.demands, &seeds);
