@@ -37,16 +37,21 @@ pub(super) struct Arguments {
 #[derive(Subcommand)]
 enum Action {
     /// Print a rule set, one rule, or the rules that derive a relation
+    #[command(after_help = "Examples:\n  espalier rules show descendant-transitive")]
     Show {
         /// The name of a set, the id of a rule, the name of a relation, or a file of yours
         name: String,
     },
     /// Report the faults of a file of rules
+    #[command(after_help = "Examples:\n  espalier rules check examples/legends.dl")]
     Check {
         /// The file; `-` is standard input
         file: PathBuf,
     },
     /// Run a file of rules by itself
+    #[command(
+        after_help = "Examples:\n  espalier rules run examples/reachable.dl --relation reaches"
+    )]
     Run {
         /// The file; `-` is standard input
         file: PathBuf,

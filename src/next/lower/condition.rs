@@ -98,11 +98,34 @@ impl<'a> Lowerer<'a> {
             ExprKind::Quantified(quantified) if is_existential(quantified) => {
                 self.some(quantified, scope, tableau)
             }
+            _ if let Some(items) = self.tested_for_existence(expr, scope) => {
+                let term = self.consumed(items, scope, Use::ATOMIZED);
+                self.absorb(term, items.span, scope, tableau);
+            }
             ExprKind::Comparison(comparison) => {
                 self.comparison(comparison, expr.span, scope, tableau)
             }
             _ => self.truth(expr, scope, tableau),
         });
+    }
+
+    /// The `E` of `exists(E)`, `not(empty(E))` or `count(E) > 0`.
+    fn tested_for_existence(&self, expr: &'a Expr, scope: Scope) -> Option<&'a Expr> {
+        let argument = |expr, function| self.only_argument(expr, function, scope);
+        let ExprKind::Comparison(comparison) = &expr.kind else {
+            return argument(expr, "exists").or_else(|| argument(argument(expr, "not")?, "empty"));
+        };
+        let (Comparator::General(relation) | Comparator::Value(relation)) = comparison.operator
+        else {
+            return None;
+        };
+        let bound = match relation {
+            Relation::Greater | Relation::NotEqual => "0",
+            Relation::GreaterOrEqual => "1",
+            _ => return None,
+        };
+        argument(&comparison.left, "count")
+            .filter(|_| comparison.right.span.text(self.source) == bound)
     }
 
     fn some(&mut self, quantified: &'a Quantified, mut scope: Scope, tableau: &mut Tableau<'a>) {
@@ -140,11 +163,6 @@ impl<'a> Lowerer<'a> {
 
     /// Any other expression, taken for its effective boolean value.
     fn truth(&mut self, expr: &'a Expr, scope: Scope, tableau: &mut Tableau<'a>) {
-        if let Some(argument) = self.only_argument(expr, "exists", scope) {
-            let term = self.consumed(argument, scope, Use::ATOMIZED);
-            self.absorb(term, argument.span, scope, tableau);
-            return;
-        }
         let term = self.consumed(expr, scope, Use::TEST);
         let are_nodes = self.items(&term).are_nodes;
         if are_nodes && self.is_absorbable(&term) {
