@@ -53,7 +53,7 @@ impl Not for Formula {
 }
 
 /// One move from a node to its neighbours. Attributes are no children and have no siblings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Move {
     Child,
     Attribute,

@@ -5,6 +5,7 @@ mod counting;
 #[cfg(test)]
 mod coverage;
 pub(crate) mod formula;
+mod gather;
 pub(crate) mod lower;
 pub(crate) mod name_test;
 pub(crate) mod route;

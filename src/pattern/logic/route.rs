@@ -196,7 +196,7 @@ impl Formulas {
                     .iter()
                     .map(|route| self.reaches(&route.legs, goal))
                     .collect();
-                self.any(ways)
+                self.gathered(ways)
             }
             Leg::FirstDescendant(filter) => {
                 let holder = self.eventually(Move::Child, *filter);

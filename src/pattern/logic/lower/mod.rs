@@ -130,9 +130,9 @@ impl<'a> Lowering<'a> {
                 let parts = chain
                     .operands
                     .iter()
-                    .map(|operand| self.test(operand, focus).signed(is_and));
+                    .map(|operand| self.test(operand, focus).signed(!is_and));
                 let parts: Vec<Formula> = parts.collect();
-                Some(self.formulas.all(parts).signed(is_and))
+                Some(self.formulas.gathered(parts).signed(!is_and))
             }
             ExprKind::If {
                 branches,

@@ -39,6 +39,9 @@ impl Lowering<'_> {
             let condition = self.predicate(expr, focus);
             filter = self.formulas.and(filter, condition);
         }
+        if step.predicates.len() > 1 {
+            filter = !self.formulas.gathered([!filter]);
+        }
         route.then(&mut self.formulas, [Leg::Filter(filter)])
     }
 
