@@ -47,9 +47,13 @@ impl Search<'_> {
         let turn = round.saturating_sub(PATIENCE) % needs.len().max(1);
         needs.rotate_left(turn);
         let mut children = Vec::new();
-        for need in needs {
+        let mut hints = Vec::new();
+        for &need in &needs {
             match self.child_for(class, &requests.goal(&[need]))? {
-                Ok(child) => children.push(child),
+                Ok(child) => {
+                    children.push(child);
+                    hints.push(self.after_its_left_neighbour(need, child));
+                }
                 Err(why) => return Ok(Err(self.blame(Move::Child, requests, &[need], why))),
             }
         }
@@ -58,10 +62,32 @@ impl Search<'_> {
         if self.may_stand_together(class, &children) {
             return Ok(Ok(Some(children)));
         }
+        if hints != needs {
+            let hinted = Requests {
+                some: hints,
+                every: requests.every.clone(),
+            };
+            if let Ok(children) = self.sequence(class, &hinted)? {
+                return Ok(Ok(Some(children)));
+            }
+        }
         Ok(match self.sequence(class, requests)? {
             Ok(children) => Ok(Some(children)),
             Err(why) => Err(self.blame(Move::Child, requests, &requests.some, why)),
         })
+    }
+
+    /// A need that implies this one, and puts first what the child asks of its left neighbour.
+    ///
+    /// Without it, each name that can stand first is tried as a way down to the need.
+    fn after_its_left_neighbour(&mut self, need: Formula, child: ModelId) -> Formula {
+        let demands: Vec<Formula> = self.demands(child, Move::Previous).collect();
+        let mut asked = self.requests(&demands, Move::Previous).some;
+        if asked.is_empty() {
+            return need;
+        }
+        asked.push(self.formulas.later(Move::Next, need));
+        self.formulas.all(asked)
     }
 
     /// One child that satisfies the goal, whose first formula is the need.
