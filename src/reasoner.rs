@@ -113,7 +113,7 @@ impl Reasoner {
         let mut bytes = 0;
         question.try_map(|query| checked_size(query).map(|size| bytes += size))?;
         let mut decision: Decision = self.run(bytes, |setting| match self.options.language {
-            Language::XPath => crate::pattern::decide::decide(question, setting),
+            Language::XPath => crate::pattern::assumptions::decide(question, setting),
             Language::Partial => crate::partial::decide(question, setting),
             Language::XQuery => crate::next::decide(question, setting),
         })?;

@@ -66,11 +66,17 @@ impl Knowledge {
             .iter()
             .flatten()
             .chain(listing.schema.exclusions.iter().flatten());
-        let used: BTreeSet<_> = constraints
-            .chain(commented)
-            .chain(&listing.empty)
-            .map(|it| it.name.namespace.as_str())
-            .collect();
+        let names: Vec<_> = constraints.chain(commented).chain(&listing.empty).collect();
+        let used: BTreeSet<_> = names.iter().map(|it| it.name.namespace.as_str()).collect();
+        // Otherwise a reader's default namespace would claim the elements that have none.
+        let has_element = |is_plain| {
+            names
+                .iter()
+                .any(|it| !it.is_attribute && it.name.namespace.is_empty() == is_plain)
+        };
+        let no_default =
+            (has_element(true) && has_element(false) && scope.uri("").is_none_or(str::is_empty))
+                .then(|| "namespace = \"\"".to_owned());
         let is_needed = |&(prefix, uri): &(&str, &str)| {
             !uri.is_empty()
                 && unbound_prefix(uri).is_none()
@@ -111,7 +117,9 @@ impl Knowledge {
                 )
             });
         let stated = listing.constraints.iter().map(|it| it.spell(&scope));
-        bindings
+        no_default
+            .into_iter()
+            .chain(bindings)
             .chain(empty)
             .chain(stated)
             .chain(single)

@@ -132,7 +132,7 @@ pub(crate) fn decide_parsed(
     };
     let mut first_try = replay.first_try(&search, model)?;
     if matches!(first_try, Err(Obstacle::Invalid))
-        && let Some(witness) = replay.under_declaring_root(&mut search, claim.formula)?
+        && let Some(witness) = replay.under_usual_root(&mut search, claim.formula)?
     {
         first_try = Ok(witness);
     }

@@ -1,5 +1,6 @@
 //! XPath as tree patterns: lowering, deciding, minimizing and evaluating.
 
+pub(crate) mod assumptions;
 mod claim;
 mod dead_path;
 pub(crate) mod decide;

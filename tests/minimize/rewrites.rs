@@ -483,6 +483,7 @@ fn a_pattern_stays_one_that_every_processor_takes() {
         / | / ==> /
         a | / | /a[false()] ==> a | /
         self::*//@*
+        a[b][not(b)] | c ==> c
     ",
     );
 }

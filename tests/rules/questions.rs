@@ -235,3 +235,16 @@ fn no_rule_of_a_user_makes_a_driver_panic() {
     }
     assert!(tried > 10 && fatal.is_empty(), "{fatal:?} of {tried}");
 }
+
+#[test]
+fn a_rule_about_queries_changes_verdicts_too() {
+    let knowledge = espalier::Knowledge::builder().rules_file("examples/numbered.dl");
+    let reasoner =
+        espalier::Reasoner::with_knowledge(Default::default(), knowledge.build().unwrap());
+    let same = |parent: &str| {
+        let [one, other] = ["[@n]", ""].map(|test| format!("//{parent}/item{test}"));
+        reasoner.equivalent(&one, &other).unwrap()
+    };
+    assert_eq!(same("list").verdict, espalier::Verdict::Yes);
+    assert!(same("menu").notes[0].contains("not checked against the user's rules"));
+}

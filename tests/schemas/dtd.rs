@@ -75,6 +75,15 @@ fn ids_are_unique_and_references_have_targets() {
 }
 
 #[test]
+fn a_reference_may_point_at_an_ancestor() {
+    let text = "<!ELEMENT s (t)> <!ATTLIST s id ID #IMPLIED> <!ELEMENT t (x)> <!ELEMENT x EMPTY> <!ATTLIST x to IDREF #REQUIRED>";
+    assert_eq!(
+        witness(schema(text), "//x"),
+        r#"<s id="x"><t><x to="x"/></t></s>"#
+    );
+}
+
+#[test]
 fn references_are_names() {
     let text = "<!ELEMENT a (b*)> <!ATTLIST a to IDREFS #IMPLIED> <!ELEMENT b EMPTY> <!ATTLIST b id ID #IMPLIED>";
     let possible = ["a[@to = 'x x']"];

@@ -106,7 +106,7 @@ fn entities_bring_their_elements() {
     let outcome = espalier(&["graph", files.path().to_str().unwrap()]);
     assert_eq!(
         outcome.stdout,
-        "namespace ns1 = \"urn:t\"\n^ -> a\n^ -> z\na -> b\nb -> ns1:c\n"
+        "namespace = \"\"\nnamespace ns1 = \"urn:t\"\n^ -> a\n^ -> z\na -> b\nb -> ns1:c\n"
     );
     assert!(outcome.stderr.contains("its DTD is not at hand"));
 

@@ -118,6 +118,16 @@ fn a_name_with_several_types_requires_what_all_of_them_do() {
 }
 
 #[test]
+fn a_name_that_may_be_the_document_element_needs_no_parent() {
+    let text = xsd(r#"
+        <xs:element name="a"><xs:complexType><xs:sequence>
+          <xs:element name="b" type="xs:int"/>
+        </xs:sequence></xs:complexType></xs:element>
+        <xs:element name="b" type="xs:string"/>"#);
+    assert_exact(schema(&text), "", |_| true);
+}
+
+#[test]
 fn a_longer_way_may_avoid_an_ancestor() {
     let text = "<!ELEMENT a (b?, e?)> <!ELEMENT e (f)> <!ELEMENT f (c)>
         <!ELEMENT b (c)> <!ELEMENT c (d)> <!ELEMENT d EMPTY> <!ATTLIST d x CDATA #IMPLIED>";

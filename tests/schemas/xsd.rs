@@ -446,3 +446,43 @@ fn no_witness_repeats_a_key_by_its_spelling_or_a_default() {
         assert_ne!(decision.verdict, Verdict::Yes, "{query}");
     }
 }
+
+#[test]
+fn a_witness_may_bind_a_prefix_as_the_schema_does() {
+    let text = with(
+        "xmlns:p='urn:p' targetNamespace='urn:p'",
+        &root(&leaves("z")),
+    );
+    assert_eq!(
+        witness(schema(&text), "/p:r/z"),
+        r#"<p:r xmlns:p="urn:p"><z/></p:r>"#
+    );
+    assert_paths(schema(&text), &[], &["/p:r/y"]);
+}
+
+#[test]
+fn printed_constraints_keep_names_out_of_a_default_namespace() {
+    let child = "<xs:sequence><xs:element name='z' type='xs:string'/></xs:sequence>";
+    let text = with("targetNamespace='urn:t'", &root(child));
+    let file = schema(&text).build().unwrap().to_constraint_file();
+    let mut default = espalier::Namespaces::default();
+    default.bind("", "urn:t");
+    let read_back = Knowledge::builder()
+        .namespaces(default)
+        .constraints("printed", file);
+    let constraints = read_back.build().unwrap().constraints();
+    assert!(
+        constraints.contains(&"r -> Q{}z".to_owned()),
+        "{constraints:?}"
+    );
+}
+
+#[test]
+fn bounds_may_have_a_time_zone() {
+    let text = xsd(
+        "<xs:element name='a'><xs:simpleType><xs:restriction base='xs:dateTime'>
+           <xs:minInclusive value='2025-09-01T00:00:00Z'/><xs:maxInclusive value='2050-01-01T23:59:59Z'/>
+         </xs:restriction></xs:simpleType></xs:element>",
+    );
+    assert_paths(schema(&text), &["/a"], &["/a[. = '2020-01-01T00:00:00Z']"]);
+}

@@ -241,15 +241,29 @@ impl Grammar {
         scope
     }
 
-    /// The document element that a DTD lets declare the most prefixes, if any may declare one.
-    pub fn most_declaring_root(&self) -> Option<&Name> {
-        let roots = self.roots.iter().map(|&root| &self.types[root as usize]);
-        let counted = roots
-            .filter_map(|root| Some((root.spelling.as_ref()?.bindings.len(), root.name.exact()?)));
-        counted
-            .filter(|(count, _)| *count > 0)
-            .max_by_key(|(count, _)| *count)
-            .map(|(_, name)| name)
+    /// The document element that may declare the most prefixes, or else one that is no child.
+    pub fn usual_root(&self) -> Option<&Name> {
+        let contents = self
+            .types
+            .iter()
+            .map(|element| element.content)
+            .collect::<FxHashSet<_>>();
+        let children: FxHashSet<TypeId> = contents
+            .into_iter()
+            .flat_map(|it| self.contents[it].children())
+            .collect();
+        let merit = |root: TypeId| {
+            let spelling = self.types[root as usize].spelling.as_ref();
+            (
+                spelling.map_or(0, |it| it.bindings.len()),
+                !children.contains(&root),
+            )
+        };
+        let best = self.roots.iter().copied().max_by_key(|&root| merit(root))?;
+        self.types[best as usize]
+            .name
+            .exact()
+            .filter(|_| merit(best) != (0, false))
     }
 
     /// The content that tells exactly which children, in whatever order, a type may have.

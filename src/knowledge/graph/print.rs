@@ -59,7 +59,14 @@ impl Graph {
 
 impl fmt::Display for Graph {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (prefix, uri) in self.namespaces().iter() {
+        let namespaces = self.namespaces();
+        // Otherwise a reader's default namespace would claim the names that have none.
+        if namespaces.iter().next().is_some()
+            && self.names().iter().any(|name| name.namespace.is_empty())
+        {
+            writeln!(out, "namespace = \"\"")?;
+        }
+        for (prefix, uri) in namespaces.iter() {
             // No URI holds these; the escapes keep a document from writing lines of its own.
             let escaped: String = (uri.chars())
                 .map(|next| match next {

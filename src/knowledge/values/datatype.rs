@@ -255,6 +255,10 @@ impl Datatype {
                     .rsplit_once('-')
                     .is_none_or(|(_, last)| last.len() != 5 || !last.contains(':'))
         };
+        let in_one_zone = one.strip_suffix('Z').zip(other.strip_suffix('Z'));
+        let (one, other) = in_one_zone
+            .filter(|_| builtin.is_date())
+            .unwrap_or((one, other));
         if builtin.is_number() {
             let (left, right): (f64, f64) = (one.parse().ok()?, other.parse().ok()?);
             match left.partial_cmp(&right)? {

@@ -266,7 +266,11 @@ impl Loader<'_> {
                 return Err(link.error(format!("this `{}` needs a `schemaLocation`", link.kind)));
             }
             (_, Some(XS_NAMESPACE)) => return Ok(()),
-            (located, Some(uri)) => match self.catalog.look_up(uri, false)? {
+            (located, Some(uri)) => match self
+                .catalog
+                .look_up(uri, false)?
+                .filter(|path| path.is_file())
+            {
                 Some(path) => path,
                 None => {
                     let failure = located.and_then(Result::err);

@@ -1,5 +1,8 @@
 //! Ways of writing a constant on purpose, and shapes that need no question.
 
+use rustc_hash::FxHashSet;
+
+use crate::base::span::Span;
 use crate::syntax::xpath::ast::*;
 
 /// The arguments of a call of one of these functions, whatever its prefix.
@@ -69,6 +72,29 @@ pub(crate) fn is_deliberate_path(path: &Path) -> bool {
                 })
         });
     is_above_root || path.steps.iter().any(has_switch)
+}
+
+/// The operands of unions like `@* | node()`, which take whatever there is.
+pub(crate) fn stock_wildcards(expr: &Expr) -> FxHashSet<Span> {
+    let is_wildcard = |operand: &Expr| match operand.as_path().map(|path| &path.steps[..]) {
+        Some([step]) if step.separator.is_none() && step.predicates.is_empty() => matches!(
+            step.axis_and_test(),
+            Some((
+                Axis::Child | Axis::Attribute,
+                NodeTest::Any | NodeTest::Kind(_)
+            ))
+        ),
+        _ => false,
+    };
+    let mut spans = FxHashSet::default();
+    expr.walk(&mut |part| {
+        if let ExprKind::Union(Chain { operands, .. }) | ExprKind::Sequence(Chain { operands, .. }) = &part.kind
+            && operands.iter().all(is_wildcard)
+        {
+            spans.extend(operands.iter().map(|it| it.span));
+        }
+    });
+    spans
 }
 
 fn has_switch(step: &Step) -> bool {

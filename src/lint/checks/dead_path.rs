@@ -7,6 +7,7 @@ use crate::base::question::Question;
 use crate::base::span::Span;
 use crate::lint::analysis::idiom::{
     is_deliberate_path, is_plain_descent, is_plain_detour, is_positive, reads_bare_context,
+    stock_wildcards,
 };
 use crate::lint::analysis::{DeadEnd, Focus, Part, PartKind, Stance, World};
 use crate::lint::finding::{Check, Finding, Suggestion, quote};
@@ -22,6 +23,7 @@ pub(super) fn check(subject: Subject) -> Vec<Finding> {
     let mut findings: Vec<Finding> = Vec::new();
     // Parts come inner ones first, so the last dead one tells whether a path holds any.
     let mut last_dead: Option<Span> = None;
+    let stock = subject.site.expr().map(stock_wildcards).unwrap_or_default();
     for part in &subject.survey.parts {
         let (
             PartKind::Path {
@@ -34,7 +36,7 @@ pub(super) fn check(subject: Subject) -> Vec<Finding> {
         else {
             continue;
         };
-        if is_deliberate_path(path) {
+        if is_deliberate_path(path) || stock.contains(&part.expr.span) {
             last_dead = Some(part.expr.span);
             continue;
         }
@@ -145,17 +147,6 @@ impl<'a> Case<'a> {
         let is_slip = miss.is_undeclared || miss.suggestion.is_some() || end.has_stray_parent;
         let profile = self.subject.asker.profile;
         if self.part.stance == Stance::Forbids && !is_slip && !profile.trusts_schema {
-            return None;
-        }
-        // `@*|node()` copies whatever there is.
-        let is_wild = matches!(
-            step.axis_and_test(),
-            Some((
-                Axis::Child | Axis::Attribute,
-                NodeTest::Any | NodeTest::Kind(KindTest::Node)
-            ))
-        );
-        if is_wild && self.path.steps.len() == 1 && !profile.trusts_schema {
             return None;
         }
         let mut finding = Finding::new(CHECK, self.subject.site, step.head, &miss.message);

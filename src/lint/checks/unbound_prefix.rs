@@ -9,6 +9,7 @@ use crate::lint::analysis::names::{NameKind, own_names};
 use crate::lint::find::Site;
 use crate::lint::finding::{Check, Finding, Suggestion};
 use crate::syntax::xpath::ast::{Expr, ExprKind};
+use crate::syntax::xpath::lexer::{is_name_character, word_length};
 
 pub(super) const CHECK: Check = Check::error(
     "unbound-prefix",
@@ -53,7 +54,18 @@ pub(super) fn unbound(site: &Site) -> Vec<(&str, Span)> {
     }
     found.sort();
     found.dedup_by_key(|(prefix, _)| *prefix);
+    found.retain(|(prefix, _)| !(site.statics.is_xquery && is_predeclared(prefix, site.text())));
     found
+}
+
+/// Whether eXist or BaseX knows the prefix, or the module shows by a call that its processor does.
+fn is_predeclared(prefix: &str, module: &str) -> bool {
+    let start = format!("{prefix}:");
+    ["exist", "http", "output", "rest"].contains(&prefix)
+        || module.match_indices(&start).any(|(at, _)| {
+            let rest = &module[at + start.len()..];
+            !module[..at].ends_with(is_name_character) && rest[word_length(rest)..].starts_with('(')
+        })
 }
 
 fn collect<'a>(expr: &'a Expr, outer: &Namespaces, site: &Site, found: &mut Vec<(&'a str, Span)>) {

@@ -24,7 +24,7 @@ const PREDECLARED: [(&str, &str); 8] = [
 ];
 
 /// Words of the Update Facility, Full Text, Scripting and vendors' dialects.
-const EXTENSIONS: [&str; 17] = [
+const EXTENSIONS: [&str; 22] = [
     "insert node",
     "delete node",
     "replace node",
@@ -42,6 +42,11 @@ const EXTENSIONS: [&str; 17] = [
     "update replace",
     "update value",
     "update rename",
+    "exit returning",
+    "jsoniq version",
+    " otherwise ",
+    " ?: ",
+    " ?? ",
 ];
 
 pub(super) fn find(file: &Arc<File>, unit: &mut Unit) {

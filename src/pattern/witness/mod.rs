@@ -71,14 +71,14 @@ impl Replay<'_> {
         Ok(Err(obstacle.unwrap_or(Obstacle::Spurious)))
     }
 
-    /// A DTD may let only its usual document element declare the prefixes that a witness needs.
-    pub fn under_declaring_root(
+    /// It may be that only the usual document element can hold the prefixes or the IDs that a witness needs.
+    pub fn under_usual_root(
         self,
         search: &mut Search<'_>,
         formula: Formula,
     ) -> Result<Option<Witness>, OutOfTime> {
         let grammar = self.setting.knowledge.grammar.as_ref();
-        let Some(name) = grammar.and_then(|grammar| grammar.most_declaring_root()) else {
+        let Some(name) = grammar.and_then(|grammar| grammar.usual_root()) else {
             return Ok(None);
         };
         let formulas = &mut *search.formulas;

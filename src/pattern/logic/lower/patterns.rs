@@ -30,6 +30,7 @@ impl Lowering<'_> {
     fn matches_from(&mut self, pattern: &Expr, starts: Starts) -> Route {
         let pattern = pattern.unparenthesized();
         deeper(|| match &pattern.kind {
+            ExprKind::Empty => Route::of(Leg::Filter(Formula::FALSE)),
             ExprKind::Union(chain) => {
                 let routes = chain
                     .operands
