@@ -33,6 +33,10 @@ fn print_rewrite(rewrite: &Rewrite) -> Result<()> {
             .for_each(|change| output::remark(&change.message));
     }
     rewrite.notes.iter().for_each(|note| output::note(note));
+    let mut said = rewrite.notes.iter().chain(sentences);
+    if rewrite.empty && rewrite.changes.is_empty() && !said.any(|it| it.contains("no answer")) {
+        output::note("the query can have no answer");
+    }
     if let Some(explanation) = &rewrite.explanation {
         output::remark(explain(explanation).trim_end());
     }

@@ -1,7 +1,7 @@
 //! Verdicts where the knowledge hints at more than the exact search can take as given.
 
 use super::decide::decide as decide_plainly;
-use super::minimize::minimize;
+use super::minimize::{Method, minimize};
 use crate::base::answer::{Decision, Verdict};
 use crate::base::error::Result;
 use crate::base::options::Options;
@@ -11,6 +11,8 @@ use crate::knowledge::setting::Setting;
 const UNCHECKED: &str = "the witness is not checked against the user's rules about queries";
 
 pub(crate) fn decide(question: Question<&str>, setting: Setting) -> Result<Decision> {
+    // Verdicts have one method, but a misspelled one is still an error.
+    Method::named(setting.options)?;
     let mut decision = with_likely_prefixes(question, setting)?;
     let has_rules = !setting.knowledge.rules.deriving_for_questions().is_empty();
     if has_rules && !is_proved(&decision) {

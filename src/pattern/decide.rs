@@ -4,8 +4,9 @@ pub(crate) use super::claim::Scope;
 pub(crate) use super::logic::lower::Query;
 
 use super::claim::Claim;
+use super::prefix::shortest_dead;
 use super::search::Search;
-use super::tree::terms::premises_stated;
+use super::tree::terms::{excerpt, place, premises_stated};
 use super::tree::verdict::by_rules;
 use super::witness::{Obstacle, Replay};
 use crate::base::answer::{Decision, Explanation, Proof, Verdict, Witness};
@@ -14,6 +15,7 @@ use crate::base::error::Result;
 use crate::base::limits::DECIDED_STEPS;
 use crate::base::options::Kind;
 use crate::base::question::Question;
+use crate::base::span::Span;
 use crate::knowledge::setting::Setting;
 use crate::syntax::xpath::ast::{Expr, ExprKind};
 use crate::syntax::xpath::parse_as;
@@ -60,7 +62,7 @@ pub(crate) fn decide(question: Question<&str>, setting: Setting<'_>) -> Result<D
     let context = options
         .context
         .as_deref()
-        .map(|source| parse(source, Kind::Select))
+        .map(|source| parse(source, Kind::Select).map_err(|error| error.in_file("context")))
         .transpose()?;
     let scope = Scope {
         kind: options.kind,
@@ -78,7 +80,37 @@ pub(crate) fn decide(question: Question<&str>, setting: Setting<'_>) -> Result<D
         return Ok(decision);
     }
     let decision = decide_parsed(parsed.as_ref().map(as_query), scope, setting);
-    Ok(decision.unwrap_or_else(|OutOfTime| Decision::unknown(OutOfTime::REASON)))
+    let mut decision = decision.unwrap_or_else(|OutOfTime| Decision::unknown(OutOfTime::REASON));
+    if let (Question::Satisfiable(query), Verdict::No, None) =
+        (&parsed, decision.verdict, &decision.reason)
+        && setting.knowledge.grammar.is_some()
+    {
+        decision.reason = dying_part(as_query(query), scope, setting);
+    }
+    Ok(decision)
+}
+
+/// Where a path dies that no single step of the schema rules out.
+fn dying_part(query: Query<'_>, scope: Scope<'_>, setting: Setting<'_>) -> Option<String> {
+    let is_dead = |expr: &Expr| {
+        let question = Question::Satisfiable(Query { expr, ..query });
+        matches!(proves(question, scope, setting), Ok(Some(_)))
+    };
+    let path = query.expr.as_path()?;
+    let prefix = shortest_dead(path, query.expr.unparenthesized().span, is_dead)?;
+    let before = Span::new(prefix.expr.span.start, prefix.end.start)
+        .text(query.source)
+        .trim_end_matches('/');
+    let after = if before.is_empty() {
+        String::new()
+    } else {
+        format!(" after `{}`", excerpt(before))
+    };
+    Some(format!(
+        "`{}` at {} of the query is impossible: no allowed document has a match for it{after}",
+        excerpt(prefix.end.text(query.source)),
+        place(query.source, prefix.end.start),
+    ))
 }
 
 fn is_too_large(question: Question<Query<'_>>) -> bool {

@@ -7,6 +7,7 @@ pub(crate) mod decide;
 pub(crate) mod eval;
 mod logic;
 pub(crate) mod minimize;
+pub(crate) mod prefix;
 mod search;
 pub(crate) mod tree;
 pub(crate) mod typing;

@@ -487,3 +487,30 @@ fn a_pattern_stays_one_that_every_processor_takes() {
     ",
     );
 }
+
+#[test]
+fn an_inner_step_goes_however_its_branch_is_written() {
+    check(
+        &reasoner("p <- q", |_| {}),
+        "
+        //a[c/d][e/f][g/h][.//p/q] ==> //a[c/d][e/f][g/h][.//q]
+        //a[c/d][e/f][g/h][.//p[q]] ==> //a[c/d][e/f][g/h][.//q]
+        //a[c/d][e/f][g/h]//p[q]
+    ",
+    );
+    check(
+        &reasoner("a: b -> k\nk -> b", |_| {}),
+        "//a[c/d][e/f][g/h][*[.//b]] ==> //a[c/d][e/f][g/h][.//b]",
+    );
+    check(&reasoner("a <= b", |_| {}), "//b[self::a] ==> //a");
+}
+
+#[test]
+fn siblings_merge_inside_a_union() {
+    let pattern = "/a[.//*[*/*/*/b[c/c1][c/c2]]/*[*/*/*/b[c/c1][c/c2]]//b[c/c1][c/c2]/b[c[c1][c2]]/b/b[c[c1][c2]]]";
+    let patient = reasoner("", |options| options.timeout *= 30);
+    assert_eq!(
+        patient.minimize(&format!("{pattern} | //z")).unwrap().size,
+        33
+    );
+}

@@ -142,3 +142,15 @@ fn a_name_test_also_takes_its_subtypes() {
         Verdict::Yes
     );
 }
+
+#[test]
+fn a_path_that_only_the_search_refutes_names_the_part_with_which_it_dies() {
+    let text = "<!ELEMENT book (title, author*)> <!ELEMENT title EMPTY> <!ELEMENT author EMPTY>";
+    let decision = crate::reasoner(crate::schema(text))
+        .satisfiable("//book/title[2]/..")
+        .unwrap();
+    assert_eq!(
+        decision.reason.unwrap(),
+        "`[2]` at column 13 of the query is impossible: no allowed document has a match for it after `//book/title`"
+    );
+}

@@ -12,6 +12,7 @@ use crate::lint::analysis::idiom::{
 use crate::lint::analysis::{DeadEnd, Focus, Part, PartKind, Stance, World};
 use crate::lint::finding::{Check, Finding, Suggestion, quote};
 use crate::pattern::decide::{Proved, Query};
+use crate::pattern::prefix::{Prefix, shortest_dead};
 use crate::syntax::xpath::ast::*;
 
 pub(super) const CHECK: Check = Check::warning(
@@ -175,17 +176,14 @@ impl<'a> Case<'a> {
         } else {
             &self.part.focus
         };
-        let steps = self.path.steps.iter().enumerate();
-        let cuts: Vec<_> = steps
-            .flat_map(|(index, step)| (0..=step.predicates.len()).map(move |kept| (index, kept)))
-            .collect();
-        let alive =
-            cuts.partition_point(|&cut| self.is_dead(&self.prefix(cut), focus, world).is_none());
-        let &(index, kept) = cuts.get(alive).or(cuts.last())?;
-        let (prefix, step) = (self.prefix((index, kept)), &self.path.steps[index]);
-        let span = kept
-            .checked_sub(1)
-            .map_or(step.head, |last| step.predicates[last].span);
+        let is_dead = |prefix: &Expr| self.is_dead(prefix, focus, world).is_some();
+        let Prefix {
+            expr: prefix,
+            index,
+            kept,
+            end: span,
+        } = shortest_dead(self.path, self.part.expr.span, is_dead)?;
+        let step = &self.path.steps[index];
         let context = focus.describe();
         let message = format!(
             "{} selects nothing{}{}",
@@ -216,14 +214,6 @@ impl<'a> Case<'a> {
             }
         }
         Some(self.subject.qualify(finding, world))
-    }
-
-    /// The path as far as a step, with so many of that step's predicates.
-    fn prefix(self, (index, kept): (usize, usize)) -> Expr {
-        let mut steps = self.path.steps[..=index].to_vec();
-        steps[index].predicates.truncate(kept);
-        let span = self.part.expr.span.to(steps[index].span());
-        Expr::new(ExprKind::Path(Path { steps }), span)
     }
 
     /// `.` for a step that repeats the context, in the comparison around it if there is one.

@@ -37,6 +37,7 @@ pub(super) enum Action<'e> {
 pub(super) struct Repertoire {
     pub reshapes: bool,
     pub contracts_names: bool,
+    pub narrows_names: bool,
     pub merges: bool,
 }
 
@@ -153,7 +154,7 @@ impl<'e, 'a> Candidates<'e, 'a> {
             self.predicates(step, barrier, &trail);
             if self.repertoire.reshapes {
                 self.narrowing(step, steps.get(index + 1));
-                self.contraction(steps, index);
+                self.contraction(steps, index, need);
                 self.turning_back(steps, index);
             }
             if self.repertoire.merges {
@@ -226,13 +227,14 @@ impl<'e, 'a> Candidates<'e, 'a> {
     }
 
     fn narrowing(&mut self, step: &Step, next: Option<&Step>) {
-        let StepKind::Axis {
-            test: NodeTest::Any | NodeTest::Kind(KindTest::Node),
-            test_span: wide,
-            ..
-        } = step.kind
-        else {
-            return;
+        let wide = match step.kind {
+            StepKind::Axis {
+                test: NodeTest::Any | NodeTest::Kind(KindTest::Node),
+                test_span,
+                ..
+            } => test_span,
+            StepKind::Axis { test_span, .. } if self.repertoire.narrows_names => test_span,
+            _ => return,
         };
         let in_predicates = step.predicates.iter().filter_map(|predicate| {
             match &predicate.expr.as_path()?.steps[..] {
@@ -257,7 +259,7 @@ impl<'e, 'a> Candidates<'e, 'a> {
         }
     }
 
-    fn contraction(&mut self, steps: &[Step], index: usize) {
+    fn contraction(&mut self, steps: &[Step], index: usize, need: Need) {
         let step = &steps[index];
         let is_contractible = match step.axis_and_test() {
             Some((Axis::Child | Axis::Descendant | Axis::DescendantOrSelf, test)) => {
@@ -266,27 +268,47 @@ impl<'e, 'a> Candidates<'e, 'a> {
             }
             _ => false,
         };
-        let goes_down = |step: &&Step| {
+        let goes_down = |step: &Step| {
             matches!(
                 step.axis_and_test(),
                 Some((Axis::Child | Axis::Attribute | Axis::Descendant, _))
             )
         };
-        let next = steps
-            .get(index + 1)
-            .filter(goes_down)
-            .and_then(|next| next.separator);
-        if let (Some(next), true) = (next, is_contractible && step.predicates.is_empty()) {
-            let (from, texts) = step
-                .separator
-                .map_or((step.head, &["", ".//"][..]), |slash| (slash.span, &["//"]));
-            for &text in texts {
-                self.reshape(
-                    Action::Contract,
-                    step.head,
-                    vec![Edit::replace(from.to(next.span), text)],
-                );
+        // Where only existence counts, `p[q]` is `p/q`.
+        let (next, closing) = match (steps.get(index + 1), &step.predicates[..]) {
+            (Some(next), []) => (Some(next), None),
+            (None, [only]) if need != Need::Sequence => {
+                let inner = only.expr.as_path().filter(|path| {
+                    path.steps
+                        .last()
+                        .is_some_and(|last| last.span().end == only.expr.span.end)
+                        && !path.is_absolute()
+                });
+                let next = inner.and_then(|path| {
+                    path.steps.iter().find(|it| {
+                        !matches!(it.kind, StepKind::Context) || !it.predicates.is_empty()
+                    })
+                });
+                (
+                    next,
+                    Some(Edit::delete(Span::new(only.span.end - 1, only.span.end))),
+                )
             }
+            _ => return,
+        };
+        let Some(next) = next.filter(|next| is_contractible && goes_down(next)) else {
+            return;
+        };
+        let (from, texts) = step
+            .separator
+            .map_or((step.head, &["", ".//"][..]), |slash| (slash.span, &["//"]));
+        let end = next
+            .separator
+            .map_or(next.head.start, |slash| slash.span.end);
+        for &text in texts {
+            let opening = Edit::replace(Span::new(from.start, end), text);
+            let edits = [opening].into_iter().chain(closing.clone()).collect();
+            self.reshape(Action::Contract, step.head, edits);
         }
     }
 

@@ -19,6 +19,8 @@ const DEFAULT_STEPS: usize = 8;
 const DEFAULT_EFFORT: usize = 20_000;
 /// Under constraints, each look is a call of the exact procedure.
 const DEFAULT_EFFORT_CONSTRAINED: usize = 400;
+/// So is finding out whether a name of the constraints may serve.
+const DEFAULT_NAMES: usize = 100;
 
 impl Work<'_> {
     fn pattern_of(&self, Parsed { text, expr }: &Parsed) -> Option<Pattern> {
@@ -86,10 +88,13 @@ impl Work<'_> {
             return Ok(true);
         }
         let has_grammar = self.setting.knowledge.grammar.is_some();
+        let names = self.setting.knowledge.closure.len();
         let effort = match self.method {
             Some(Method::Exact) => usize::MAX,
             None if pattern.size() <= DEFAULT_STEPS && self.knows_nothing() => DEFAULT_EFFORT,
-            None if pattern.size() <= DEFAULT_STEPS && !has_grammar => DEFAULT_EFFORT_CONSTRAINED,
+            None if pattern.size() <= DEFAULT_STEPS && !has_grammar && names <= DEFAULT_NAMES => {
+                DEFAULT_EFFORT_CONSTRAINED
+            }
             _ => return Ok(false),
         };
         let Some(mut between) = self.between(&pattern) else {

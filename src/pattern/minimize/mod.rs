@@ -40,7 +40,7 @@ use work::Work;
 
 /// How far `minimize` goes. Each method includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Method {
+pub(super) enum Method {
     Simulation,
     Nonredundant,
     Merge,
@@ -48,7 +48,7 @@ enum Method {
 }
 
 impl Method {
-    fn named(options: &Options) -> Result<Option<Self>> {
+    pub fn named(options: &Options) -> Result<Option<Self>> {
         Ok(Some(match options.method.as_deref() {
             None => return Ok(None),
             Some("simulation") => Self::Simulation,
@@ -119,7 +119,9 @@ pub(crate) fn minimize(query: &str, setting: Setting) -> Result<Rewrite> {
     let options = setting.options;
     let original = Rc::new(Dialect::XPath.parse(query, options.kind, setting)?);
     if let Some(context) = &options.context {
-        Dialect::XPath.parse(context, Kind::Select, setting)?;
+        Dialect::XPath
+            .parse(context, Kind::Select, setting)
+            .map_err(|error| error.in_file("context"))?;
     }
     let mut work = Work::new(
         Draft::new(query, Span::new(0, query.len())),

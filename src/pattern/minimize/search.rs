@@ -21,7 +21,7 @@ use crate::pattern::tree::reading::Need;
 use crate::pattern::tree::terms::excerpt;
 use crate::pattern::typing::Typing;
 use crate::syntax::splice::{Edit, apply};
-use crate::syntax::xpath::ast::ExprKind;
+use crate::syntax::xpath::ast::{Expr, ExprKind, NodeTest, Step};
 
 /// What the search keeps between its passes over the query.
 #[derive(Default)]
@@ -173,11 +173,16 @@ impl<'a> Work<'a> {
                 &self.setting.options.namespaces,
             )
         };
-        let merges =
-            reshapes && pattern().is_some_and(|pattern| is_constrained || !pattern.is_narrow());
+        let merges = reshapes
+            && pattern().map_or_else(
+                || has_branching_wildcard(&old.expr),
+                |pattern| is_constrained || !pattern.is_narrow(),
+            );
         Repertoire {
             reshapes,
             contracts_names,
+            narrows_names: (knowledge.constraints.iter())
+                .any(|stated| matches!(stated.constraint, Constraint::Subtype(..))),
             merges,
         }
     }
@@ -349,4 +354,18 @@ impl<'a> Work<'a> {
         self.adopt(draft, expr);
         true
     }
+}
+
+/// Merging siblings seldom pays without one.
+fn has_branching_wildcard(expr: &Expr) -> bool {
+    let branches = |step: &Step| {
+        !step.predicates.is_empty() && matches!(step.axis_and_test(), Some((_, NodeTest::Any)))
+    };
+    let mut has_one = false;
+    expr.walk(&mut |part| {
+        has_one |= part
+            .as_path()
+            .is_some_and(|path| path.steps.iter().any(branches))
+    });
+    has_one
 }

@@ -130,7 +130,7 @@ impl Work<'_> {
         };
         let bounds = Bounds {
             narrowest: parse(self.draft.text())?,
-            widest: parse(widest)?,
+            widest: parse(widest).map_err(|error| error.in_file("within"))?,
         };
         let judge = self.judge(self.kind(), false, self.context().map(str::to_owned));
         if judge.contains(&bounds.widest, &bounds.narrowest)?.is_none() {
