@@ -1,4 +1,6 @@
 #![doc = include_str!("../docs/library.md")]
+// Some helpers serve only the command and the linter. The default build still reports dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod base;
 #[cfg(feature = "cli")]
