@@ -78,6 +78,15 @@ impl Namespaces {
         self.bindings.insert(prefix.into(), uri.into());
     }
 
+    /// Applies an `xmlns` attribute. An empty one takes a prefix's binding away, as in XML 1.1.
+    pub(crate) fn declare(&mut self, prefix: &str, uri: &str) {
+        if uri.is_empty() && !prefix.is_empty() {
+            self.bindings.remove(prefix);
+        } else {
+            self.bind(prefix, uri);
+        }
+    }
+
     /// The URI of a prefix, if it has one.
     pub fn uri(&self, prefix: &str) -> Option<&str> {
         let predeclared = || PREDECLARED.iter().find(|(known, _)| *known == prefix);

@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::catalog::Catalog;
 use super::dtd::{Dtd, Entity, predefined_entity};
 use super::lexical::{declared_prefix, split_name};
+use super::parse::emptied_prefix;
 use super::stream::Stream;
 use crate::base::error::{Error, ErrorCode, Result};
 use crate::base::limits::{ENTITY_BYTES, INCLUDE_DEPTH, STREAM_NESTING};
@@ -197,6 +198,7 @@ impl<V: Visitor> Walk<'_, V> {
         let (prefix, local) = split_name(name);
         let unbound;
         let namespace = match self.bindings.uri(prefix) {
+            Some("") if !prefix.is_empty() => return Err(emptied_prefix(prefix)),
             Some(uri) => uri,
             None if prefix.is_empty() => "",
             None => {

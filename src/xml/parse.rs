@@ -77,10 +77,35 @@ pub(crate) fn parse_tree(text: &str) -> Result<roxmltree::Document<'_>> {
     let parse = || {
         Doctype::of(text).check_expansion(text)?;
         check_tags(text)?;
-        roxmltree::Document::parse_with_options(text, options)
-            .map_err(|error| describe(&error, text))
+        let tree = roxmltree::Document::parse_with_options(text, options)
+            .map_err(|error| describe(&error, text))?;
+        check_prefixes(&tree).map(|()| tree)
     };
     parse().map_err(|error| error.in_text(text))
+}
+
+/// After `xmlns:p=""`, roxmltree puts `p:a` in no namespace, but `p` is then not declared.
+fn check_prefixes(tree: &roxmltree::Document) -> Result<()> {
+    for element in tree.descendants().filter(|node| node.is_element()) {
+        let tag = (element.tag_name().namespace(), element.range().start + 1);
+        let attributes = element.attributes();
+        let attributes = attributes.map(|it| (it.namespace(), it.range().start));
+        for (namespace, start) in std::iter::once(tag).chain(attributes) {
+            if namespace == Some("")
+                && let Some(prefix) = prefix_at(tree.input_text(), start)
+                && !prefix.is_empty()
+            {
+                return Err(emptied_prefix(prefix).at(Span::new(start, start + prefix.len())));
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn emptied_prefix(prefix: &str) -> Error {
+    let message =
+        format!("not well-formed XML: `xmlns:{prefix}=\"\"` leaves `{prefix}` undeclared");
+    Error::new(ErrorCode::Syntax, message)
 }
 
 fn too_many_nodes() -> Error {

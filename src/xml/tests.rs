@@ -90,3 +90,14 @@ fn errors_name_the_place() {
         "2:6: not well-formed XML: expected 'b' tag, not 'a'"
     );
 }
+
+#[test]
+fn an_empty_declaration_takes_a_prefix_away() {
+    for (xml, column) in [("<p:a xmlns:p=''/>", 2), ("<a xmlns:p='' p:k=''/>", 15)] {
+        assert_eq!(
+            Document::parse_sequence(xml).unwrap_err().to_string(),
+            format!("1:{column}: not well-formed XML: `xmlns:p=\"\"` leaves `p` undeclared")
+        );
+    }
+    assert_eq!(rewritten("<a xmlns:p='' xmlns=''/>"), "<a/>");
+}

@@ -146,6 +146,10 @@ fn faults_in_a_document_name_their_line() {
             b"a,b",
             "in.xml:1: not well-formed XML: there is text outside",
         ),
+        (
+            b"<a xmlns:p=''>\n<p:b/></a>",
+            "in.xml:2: not well-formed XML: `xmlns:p=\"\"` leaves `p` undeclared",
+        ),
         (b"", "in.xml: not well-formed XML: there is no element"),
     ] {
         let message = extracted(document).unwrap_err().to_string();

@@ -97,7 +97,9 @@ pub(super) fn resolve(
             .or(chameleon_target)
             .unwrap_or_default(),
         "xml" => XML_NAMESPACE,
-        _ => node.lookup_namespace_uri(Some(prefix))?,
+        _ => node
+            .lookup_namespace_uri(Some(prefix))
+            .filter(|uri| !uri.is_empty())?,
     };
     Some(Name::new(namespace, local))
 }

@@ -230,7 +230,7 @@ impl Loader<'_> {
                 && prefixes.uri(prefix).is_none()
                 && prefixes.prefix_of(binding.uri()).is_none()
             {
-                prefixes.bind(prefix, binding.uri());
+                prefixes.declare(prefix, binding.uri());
             }
         }
         for component in Component::convert(root, &source, 0)?.children {

@@ -211,7 +211,7 @@ impl Reader<'_> {
             })?;
             let value = self.value(&attribute.value, input)?;
             match declared_prefix(attribute.key.0) {
-                Some(prefix) => Arc::make_mut(&mut namespaces).bind(prefix, value.text()),
+                Some(prefix) => Arc::make_mut(&mut namespaces).declare(prefix, value.text()),
                 None => written.push((attribute.key.0, value)),
             }
         }
