@@ -486,3 +486,27 @@ fn bounds_may_have_a_time_zone() {
     );
     assert_paths(schema(&text), &["/a"], &["/a[. = '2020-01-01T00:00:00Z']"]);
 }
+
+#[test]
+fn a_particle_that_never_occurs_is_no_branch_of_a_choice() {
+    let never = "minOccurs='0' maxOccurs='0'";
+    let beside_b = |part: &str| {
+        let choice = format!("<xs:choice><xs:element name='b'/>{part}</xs:choice>");
+        let group = format!("<xs:group name='g'>{}</xs:group>", leaves("c"));
+        schema(&xsd(&format!(
+            "<xs:element name='c'/>{group}{}",
+            root(&choice)
+        )))
+    };
+    for part in [
+        format!("<xs:element ref='c' {never}/>"),
+        format!("<xs:any {never}/>"),
+        format!("<xs:group ref='g' {never}/>"),
+        format!("<xs:choice {never}/>"),
+        format!("<xs:sequence {never}><xs:element name='c'/></xs:sequence>"),
+    ] {
+        assert_paths(beside_b(&part), &["/r/b"], &["/r[not(b)]", "/r/c"]);
+    }
+    let local = format!("<xs:element name='c' {never}/>");
+    assert_paths(beside_b(&local), &["/r[not(b)]"], &["/r/c"]);
+}

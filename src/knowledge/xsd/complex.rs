@@ -197,10 +197,18 @@ impl<'a> Builder<'a> {
             group
                 .children
                 .iter()
+                .filter(|part| !is_absent(part))
                 .map(|part| builder.particle(part))
                 .collect()
         })
     }
+}
+
+/// What may occur zero times is no particle, so it gives a choice no empty branch. For a local
+/// element `xmllint` keeps that branch, and proofs must hold for the documents that it accepts.
+fn is_absent(part: &Component) -> bool {
+    let is_local_element = part.kind == "element" && part.reference("ref").is_none();
+    !is_local_element && matches!(part.occurs(), Ok((_, Some(0))))
 }
 
 /// Whether the particle makes its type's content empty, so that not even white space is allowed.
