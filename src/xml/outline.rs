@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::catalog::Catalog;
 use super::dtd::{Dtd, Entity, predefined_entity};
+use super::error::{emptied_prefix, malformed};
 use super::lexical::{declared_prefix, split_name};
-use super::parse::emptied_prefix;
 use super::stream::Stream;
 use crate::base::error::{Error, ErrorCode, Result};
 use crate::base::limits::{ENTITY_BYTES, INCLUDE_DEPTH, STREAM_NESTING};
@@ -307,10 +307,6 @@ impl Origin<'_> {
             self.line.unwrap_or_else(|| stream.line())
         )
     }
-}
-
-fn malformed(cause: &str) -> Error {
-    Error::new(ErrorCode::Syntax, format!("not well-formed XML: {cause}"))
 }
 
 fn unreadable(cause: &io::Error) -> Error {

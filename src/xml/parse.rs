@@ -8,6 +8,7 @@ use roxmltree::{Error as XmlError, NodeType, ParsingOptions, TextPos};
 use super::builder::Builder;
 use super::doctype::{Doctype, with_entities_inside, without_declaration};
 use super::document::{Document, NodeKind};
+use super::error::{emptied_prefix, malformed};
 use super::lexical::is_name_start;
 use crate::base::error::{Error, ErrorCode, Result};
 use crate::base::limits::{DOCUMENT_NESTING, DOCUMENT_NODES, ELEMENT_ATTRIBUTES, FILE_BYTES};
@@ -102,12 +103,6 @@ fn check_prefixes(tree: &roxmltree::Document) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn emptied_prefix(prefix: &str) -> Error {
-    let message =
-        format!("not well-formed XML: `xmlns:{prefix}=\"\"` leaves `{prefix}` undeclared");
-    Error::new(ErrorCode::Syntax, message)
-}
-
 fn too_many_nodes() -> Error {
     Error::limit(format!("the document has more than {DOCUMENT_NODES} nodes"))
 }
@@ -143,26 +138,25 @@ fn describe(error: &XmlError, text: &str) -> Error {
     let message = error
         .to_string()
         .replace(&format!(" at {}", error.pos()), "");
-    let (code, message) = match error {
+    let described = match error {
         XmlError::NodesLimitReached => return too_many_nodes(),
         XmlError::AttributesLimitReached | XmlError::NamespacesLimitReached => {
             return Error::limit(message);
         }
-        XmlError::EntityReferenceLoop(_) => (
-            ErrorCode::Limit,
-            "this entity nests more than 10 deep, or holds more than 255 references".to_owned(),
-        ),
-        XmlError::UnknownEntityReference(name, _) => (
+        XmlError::EntityReferenceLoop(_) => {
+            Error::limit("this entity nests more than 10 deep, or holds more than 255 references")
+        }
+        XmlError::UnknownEntityReference(name, _) => Error::new(
             ErrorCode::Syntax,
             format!("no declaration of the entity `&{name};` was found"),
         ),
-        _ => (ErrorCode::Syntax, format!("not well-formed XML: {message}")),
+        _ => malformed(&message),
     };
     let offset = match error {
         XmlError::UnclosedRootNode | XmlError::UnexpectedEndOfStream => text.trim_end().len(),
         _ => offset_of(error.pos(), text),
     };
-    Error::new(code, message).at(Span::new(offset, offset))
+    described.at(Span::new(offset, offset))
 }
 
 fn offset_of(position: TextPos, text: &str) -> usize {

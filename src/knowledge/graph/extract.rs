@@ -12,6 +12,7 @@ use crate::base::limits::GRAPH_EDGES;
 use crate::base::name::{Name, Namespaces, unbound_prefix};
 use crate::xml::catalog::Catalog;
 use crate::xml::lexical::is_ncname;
+use crate::xml::malformed;
 use crate::xml::outline::{Opened, Visitor, key, outline};
 
 /// The extensions of the files that count as documents in a folder.
@@ -153,8 +154,7 @@ impl Collector {
             ..
         } = *element;
         if !is_ncname(local) || !(prefix.is_empty() || is_ncname(prefix)) {
-            let message = "not well-formed XML: `<` is not followed by an element's name";
-            return Err(Error::new(ErrorCode::Syntax, message));
+            return Err(malformed("`<` is not followed by an element's name"));
         }
         let index = self.names.len();
         self.names.push(Name::new(namespace, local));

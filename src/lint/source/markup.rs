@@ -386,6 +386,5 @@ impl Reader<'_> {
 }
 
 fn malformed(place: &Place, cause: &str) -> Error {
-    let message = format!("not well-formed XML: {cause}");
-    place.blame(Error::new(ErrorCode::Syntax, message))
+    place.blame(crate::xml::malformed(cause))
 }
